@@ -1,0 +1,9 @@
+"""The error and the warning that are meant for users."""
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the file, the place and the cause."""
+
+
+class DataWarning(UserWarning):
+    """The work goes on, but the user should know something about its input or result."""

@@ -1,0 +1,71 @@
+"""Compiled kernels: cached on disk, announced when they compile, and run on all cores by threads."""
+
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+# Sums may be reordered and fused so that loops vectorise; NaN and infinity keep their meaning.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}}
+
+
+def kernel(function: Function) -> Function:
+    """Compile ``function`` on first use. It releases the GIL, so ``thread_map`` runs it in parallel."""
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # neither the install nor the user's cache folder can be written
+        numba.config.CACHE_DIR = _scratch_cache()  # type: ignore[attr-defined]
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+
+
+@cache
+def _scratch_folder() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(prefix="scatsim-")
+
+
+def _scratch_cache() -> str:
+    return _scratch_folder().name
+
+
+def cores() -> int:
+    """Threads to use: ``NUMBA_NUM_THREADS``, by default the cores this process may run on."""
+    return int(numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(cores(), thread_name_prefix=f"scatsim-{process}")
+
+
+def thread_map(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    """``function`` of each item, in order, on all cores. ``function`` must not call ``thread_map``."""
+    work = list(items)
+    if len(work) < 2 or cores() == 1:
+        return [function(item) for item in work]
+    return list(_pool(os.getpid()).map(function, work))  # threads do not survive a fork
+
+
+class _Announcer(event.Listener):
+    announced = False
+
+    def on_start(self, event: event.Event) -> None:
+        package = event.data["dispatcher"].py_func.__module__.partition(".")[0]
+        if package in ("scatsim", "hid") and not self.announced:
+            self.announced = True
+            print("Compiling numerical kernels for this machine (first run only)...", file=sys.stderr)
+
+    def on_end(self, event: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())
