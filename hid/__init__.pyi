@@ -1,5 +1,6 @@
 from .classifier import GateClasses, classify_gates
-from .common.errors import InputError
+from .common.errors import DataWarning, InputError
+from .pipeline import classify
 from .table import Table, load_table
 
-__all__ = ["GateClasses", "InputError", "Table", "classify_gates", "load_table"]
+__all__ = ["DataWarning", "GateClasses", "InputError", "Table", "classify", "classify_gates", "load_table"]
