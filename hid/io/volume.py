@@ -1,0 +1,58 @@
+"""A radar volume or grid in memory, whatever it was read from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+#: Starts the name of a copy of an input field in our units. Such copies are not part of any output.
+CONVERTED = "_converted_"
+
+
+@dataclass(frozen=True)
+class Volume:
+    """The sweeps of one radar at one time, or one Cartesian grid.
+
+    ``moments`` tells for each sweep which variable holds zh (dBZ), zdr, kdp, rhohv (0 to 1), phidp (degrees),
+    ldr, snr and temperature (°C). ``wavelength`` is in mm and ``altitude`` in m; what the input does not
+    state is None or NaN. A grid's levels lie ``z`` metres above ``altitude``.
+    """
+
+    sweeps: list[xr.Dataset]
+    moments: list[dict[str, str]] = field(default_factory=list)
+    wavelength: float | None = None
+    latitude: float = np.nan
+    longitude: float = np.nan
+    altitude: float = np.nan
+    time: np.datetime64 = field(default_factory=lambda: np.datetime64("NaT", "s"))
+    site: str = ""
+    sources: tuple[Path, ...] = ()
+    is_grid: bool = False
+    attrs: dict[str, Any] = field(default_factory=dict)
+    #: Turns this volume back into the kind of object the caller gave; None stands for a new DataTree.
+    restore: Any = field(default=None, repr=False, compare=False)
+
+    @property
+    def label(self) -> str:
+        """What messages call this volume."""
+        if not self.sources:
+            return "the radar data"
+        more = len(self.sources) - 1
+        return f"{self.sources[0]}" + (f" (and {more} more)" if more else "")
+
+    def with_sweeps(self, sweeps: Sequence[xr.Dataset]) -> "Volume":
+        return replace(self, sweeps=list(sweeps))
+
+    def with_attrs(self, **attrs: Any) -> "Volume":
+        """The same volume with more global attributes, which every output format keeps."""
+        return replace(self, attrs={**self.attrs, **attrs})
+
+    def to_xarray(self) -> xr.DataTree | xr.Dataset:
+        """A DataTree of sweeps; a Dataset for a grid, and for a sweep that was given as a Dataset."""
+        from hid.io.tree import to_tree
+
+        sweeps = [s.drop_vars([n for n in s.data_vars if str(n).startswith(CONVERTED)]) for s in self.sweeps]
+        return (self.restore or to_tree)(self.with_sweeps(sweeps))
