@@ -42,7 +42,11 @@ def _tree(path: Path) -> tuple[xr.DataTree, float | None]:
         return xradar.io.open_gamic_datatree(path), 32.13
     if path.suffix == ".h5":
         return xradar.io.open_odim_datatree(path), None
+    whole = xr.open_dataset(path, decode_timedelta=False)
     tree = xradar.io.open_cfradial1_datatree(path)
+    if "temperature" in whole:
+        for node, start in zip(tree.children.values(), whole["sweep_start_ray_index"].values, strict=True):
+            node["temperature"].values = whole["temperature"].values[start : start + node.sizes["azimuth"]]
     return tree, 299.792458e9 / float(tree["frequency"][0])
 
 
@@ -63,7 +67,10 @@ def open_radar(source: Any, *, fields: Mapping[str, str] | None = None) -> Volum
             s["time"].attrs = {}
             key = round(float(s["sweep_fixed_angle"]), 1) if len(trees) > 1 else number
             new = {n: v.variable for n, v in s.data_vars.items() if v.ndim == 2}
-            merged[key] = merged[key].assign(new) if key in merged else s
+            if key in merged:
+                gates = min(s.sizes["range"], merged[key].sizes["range"])
+                s = merged[key].isel(range=slice(gates)).assign({n: v[:, :gates] for n, v in new.items()})
+            merged[key] = s
     sweeps = [s for s in merged.values() if any(n in s for n in _NAMES["zh"])]
     moments = [
         {m: n for m, names in _NAMES.items() for n in names[::-1] if n in s} | dict(fields or {})
