@@ -1,0 +1,213 @@
+"""The one reader of CSV files and their kin: it finds the header row and the separator."""
+
+import csv
+import difflib
+import io
+import re
+import warnings
+from array import array
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from hid.common.errors import DataWarning, InputError
+from hid.common.output import PathLike
+from hid.common.sheet import Sheet, write_delimited
+from hid.common.text import MAX_BYTES, is_number, name_key, read_text, trim
+
+__all__ = ["Sheet", "read_delimited", "read_text", "write_delimited"]
+
+_SEPARATORS = ",;\t| "
+_HEADER_SEARCH_LINES = 1000
+_WITH_UNIT = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]")
+
+Names = Mapping[str, Sequence[str]]
+
+
+@dataclass(frozen=True)
+class _Header:
+    line: int
+    separator: str
+    cells: list[str]
+    names: list[str | None]  #: what each cell stands for, if it was asked for
+
+
+def read_delimited(
+    path: PathLike,
+    required: Sequence[str],
+    *,
+    optional: Sequence[str] = (),
+    aliases: Mapping[str, str | Sequence[str]] | None = None,
+    units: Names | None = None,
+    max_bytes: int = MAX_BYTES,
+) -> Sheet:
+    """Read a file whose header row has the ``required`` columns, whatever their letter case.
+
+    ``aliases`` gives other spellings, as ``{name: [spelling, ...]}`` or ``{spelling: name}``. ``units`` gives
+    the units that may follow a name in brackets, as in ``Zh (dBZ)``; a heading with any other is refused.
+    """
+    source, text = Path(path), read_text(path, max_bytes=max_bytes)
+    spellings = _spellings([*required, *optional], aliases or {})
+    header = _find_header(source, text, spellings)
+    positions = _positions(source, header, required)
+    _check_units(source, header, spellings, units or {})
+    comments: dict[int, str] = {}
+    cells: list[str] = []
+    lines = array("l")
+    for line, row in _rows(source, text, header, comments):
+        cells += row
+        lines.append(line)
+    grid = np.array(cells, dtype=object).reshape(len(lines), len(header.cells))
+    frame = _without_padding(pd.DataFrame(grid, columns=header.cells, dtype=object))
+    return Sheet(source, frame, tuple(comments.values()), tuple(comments), header.separator, positions, lines)
+
+
+def _spellings(names: Sequence[str], aliases: Mapping[str, str | Sequence[str]]) -> dict[str, str]:
+    spellings = {}
+    for key, value in aliases.items():
+        if isinstance(value, str) and key not in names:
+            spellings[name_key(key)] = value
+        else:
+            spellings |= {name_key(other): key for other in ([value] if isinstance(value, str) else value)}
+    return spellings | {name_key(name): name for name in names}
+
+
+def _split(line: str, separator: str) -> list[str]:
+    try:
+        bare = line.strip() if separator == " " else line.rstrip("\n")
+        return next(csv.reader([bare], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return []
+
+
+def _is_comment(line: str) -> bool:
+    return line.lstrip(" \t").startswith(("#", '"#')) and not line.lstrip(' \t"').startswith("#N/A")
+
+
+def _name(cell: str, spellings: Mapping[str, str]) -> str | None:
+    with_unit = _WITH_UNIT.fullmatch(trim(cell))
+    return spellings.get(name_key(cell)) or (spellings.get(name_key(with_unit[1])) if with_unit else None)
+
+
+def _find_header(source: Path, text: str, spellings: Mapping[str, str]) -> _Header:
+    """The line and separator that show the most known columns. A ``#`` line serves only if no other does."""
+    best: tuple[tuple[float, ...], _Header] | None = None
+    for number, line in enumerate(islice(io.StringIO(text[:2_000_000]), _HEADER_SEARCH_LINES), start=1):
+        comment, holds_numbers = _is_comment(line), False
+        if not line.strip(_SEPARATORS + '"\n') or re.match(r'"?sep=', line, re.IGNORECASE):
+            continue
+        for separator in _SEPARATORS:
+            cells = _split(line.lstrip("# ") if comment else line, separator)
+            names = [_name(cell, spellings) for cell in cells]
+            known = len(set(names) - {None})
+            holds_numbers |= not comment and separator != " " and sum(map(is_number, cells[:20])) > 1
+            prose = separator == " " and 2 * known < len(cells)
+            rank = (known > 0 and not prose, not comment, known, len(cells) * (separator != " "))
+            if best is None or rank > best[0]:
+                best = rank, _Header(number, separator, cells, names)
+        if holds_numbers and best is not None and best[0][0] and best[0][1]:
+            break
+    if best is None:
+        raise InputError(f"{source}: is empty")
+    return best[1]
+
+
+def _positions(source: Path, header: _Header, required: Sequence[str]) -> dict[str, int]:
+    """Where each known column is. A column under its own name wins over one under an alias."""
+    positions = {}
+    for name in filter(None, dict.fromkeys(header.names)):
+        found = [position for position, other in enumerate(header.names) if other == name]
+        found = [position for position in found if name_key(header.cells[position]) == name_key(name)] or found
+        if len(found) > 1:
+            both = " and ".join(repr(header.cells[position]) for position in found)
+            raise InputError(f"{source}: line {header.line}: {both} both give {name}; rename all but one")
+        positions[name] = found[0]
+    missing = [name for name in required if name not in positions]
+    if missing:
+        others = [trim(cell) for cell, name in zip(header.cells, header.names, strict=True) if name is None]
+        close = difflib.get_close_matches(missing[0], others, n=1)
+        hint = f"is {close[0]!r} meant?" if close else f"it has {', '.join(header.cells)[:100]!r}"
+        raise InputError(f"{source}: line {header.line}: the header has no column {', '.join(missing)}; {hint}")
+    return positions
+
+
+def _check_units(source: Path, header: _Header, spellings: Mapping[str, str], units: Names) -> None:
+    for cell, name in zip(header.cells, header.names, strict=True):
+        with_unit = _WITH_UNIT.fullmatch(trim(cell))
+        if name is None or with_unit is None or name_key(cell) in spellings:
+            continue
+        if name_key(with_unit[2]) not in {"", *map(name_key, units.get(name, ()))}:
+            wanted = units[name][0] if name in units else "the documented unit"
+            raise InputError(
+                f"{source}: line {header.line}, column {cell}: give the values in {wanted}, headed {name}"
+            )
+
+
+def _comment(line: str, separator: str) -> str:
+    """A ``#`` line without the quotes and empty cells that a spreadsheet adds."""
+    cells = _split(line, separator)
+    quoted = separator != " " and any(f'{start}"' in f"\n{line.strip()}" for start in ("\n", separator))
+    if quoted and line.count('"') % 2 == 0:
+        line = separator.join(next(csv.reader([line.strip()], delimiter=separator)) if cells else [line])
+    return line.strip().rstrip(",;\t ")
+
+
+def _data_lines(text: str, header: _Header, comments: dict[int, str], starts: list[int]) -> Iterator[str]:
+    """The lines under the header; ``starts`` gathers the line numbers of the row being read."""
+    for number, match in enumerate(re.finditer(r"[^\n]*\n|[^\n]+", text), start=1):
+        line = match[0]
+        if not starts and "#" in line and number != header.line and _is_remark(line, number, header):
+            comments[number] = _comment(line, header.separator)
+        elif number > header.line:
+            starts.append(number)
+            yield line.strip().expandtabs(1) if header.separator == " " else line
+
+
+def _is_remark(line: str, number: int, header: _Header) -> bool:
+    """Is it a comment? In a first column of the user's own, ``#12`` is a label and its row is data."""
+    if not _is_comment(line):
+        return False
+    if number < header.line or header.names[0] is not None:
+        return True
+    cells = _split(line, header.separator)
+    return len(cells) != len(header.cells) or not any(map(is_number, cells[1:]))
+
+
+def _rows(source: Path, text: str, header: _Header, comments: dict[int, str]) -> Iterator[tuple[int, list[str]]]:
+    starts: list[int] = []
+    lines = _data_lines(text, header, comments, starts)
+    width, short = len(header.cells), []
+    try:
+        for row in csv.reader(lines, delimiter=header.separator, skipinitialspace=True, strict=True):
+            line = starts[0]
+            starts.clear()
+            if row == header.cells or not ("".join(row).strip()):
+                continue
+            if len(row) < width and any(header.cells[len(row) :]):
+                short.append(line)
+            yield line, row if len(row) == width else _fitted(source, line, row, header)
+    except csv.Error as error:
+        raise InputError(f"{source}: line {starts[0]}: a quote is left open or misplaced ({error})") from None
+    if short:
+        message = f"{source}: {len(short)} rows end early, the first on line {short[0]}; read as blank cells"
+        warnings.warn(message, DataWarning, stacklevel=3)
+
+
+def _fitted(source: Path, line: int, row: list[str], header: _Header) -> list[str]:
+    width = len(header.cells)
+    lacking = [name for name in header.names[len(row) :] if name]
+    if lacking or "".join(row[width:]).strip():
+        cause = f"no cell for column {lacking[0]}" if lacking else "is there a stray separator or decimal comma?"
+        raise InputError(f"{source}: line {line}: has {len(row)} cells, but the header has {width}; {cause}")
+    return (row + [""] * width)[:width]
+
+
+def _without_padding(frame: pd.DataFrame) -> pd.DataFrame:
+    """Drop the unnamed, empty columns that a spreadsheet leaves on the right."""
+    while frame.shape[1] > 1 and not frame.columns[-1].strip() and not "".join(frame.iloc[:, -1]).strip():
+        frame = frame.iloc[:, :-1]
+    return frame

@@ -1,0 +1,86 @@
+"""Finding a table by name, path or wavelength, and checking that it suits the radar."""
+
+import math
+import os
+import warnings
+from pathlib import Path
+
+from hid.common.errors import DataWarning, InputError
+from hid.common.output import PathLike
+from hid.common.units import BANDS
+from hid.table.model import Table
+from hid.table.reader import read_table
+
+#: How far a radar's wavelength may lie from a table's, as a fraction of the table's.
+WAVELENGTH_TOLERANCE = 0.15
+
+
+def shipped_tables() -> dict[str, Path]:
+    """The file of each shipped name: inside the package when installed, else in the checkout."""
+    package = Path(__file__).resolve().parents[1]
+    folder = package / "shipped" if (package / "shipped").is_dir() else package.parent / "tables"
+    paths = sorted(folder.glob("*.csv"), key=lambda path: (-BANDS.get(path.stem, 0), path.stem))
+    return {path.stem: path for path in paths}
+
+
+def table_path(name_or_path: PathLike) -> Path:
+    """The file behind a shipped name, in any letter case, or behind a path."""
+    shipped = shipped_tables()
+    if isinstance(name_or_path, str):
+        for name, path in shipped.items():
+            if name.lower() == name_or_path.strip().lower():
+                return path
+    path = Path(name_or_path).expanduser()
+    if path.is_dir():
+        raise InputError(f"{path}: is a folder, not a table; `hid tables import` reads a CSU_RadarTools set")
+    if not path.exists():
+        raise InputError(f"{name_or_path}: no such file, and no shipped table ({', '.join(shipped)})")
+    return path
+
+
+def load_table(name_or_path: PathLike | Table, *, wavelength: float | None = None) -> Table:
+    """A shipped table by name, or a table file. With a radar's ``wavelength`` (mm), check that it suits."""
+    if isinstance(name_or_path, Table):
+        table = name_or_path
+    elif isinstance(name_or_path, str | os.PathLike):
+        table = read_table(table_path(name_or_path))
+    else:
+        raise InputError(f"give a table, its path or a shipped name ({', '.join(shipped_tables())})")
+    if wavelength is not None:
+        check_wavelength(table, wavelength)
+    return table
+
+
+def table_for_wavelength(wavelength: float) -> Table:
+    """The shipped, generated table that suits a radar of this wavelength (mm)."""
+    for band in shipped_tables().keys() & BANDS.keys():
+        if _suits(BANDS[band], wavelength):
+            return load_table(band)
+    raise InputError(
+        f"no shipped table is within {WAVELENGTH_TOLERANCE:.0%} of the radar's {wavelength:.4g} mm; "
+        f"{_remedy(wavelength)}"
+    )
+
+
+def check_wavelength(table: Table, wavelength: float) -> None:
+    """Refuse a table that was made for a wavelength over 15% from the radar's (mm)."""
+    label = f"table {table.name}".strip()
+    if table.wavelength is None:
+        message = f"{label} states no wavelength, so it cannot be checked against the radar's {wavelength:.4g} mm"
+        warnings.warn(message, DataWarning, stacklevel=2)
+    elif not _suits(table.wavelength, wavelength):
+        raise InputError(
+            f"{label} is for a wavelength of {table.wavelength:.4g} mm, but the radar's is {wavelength:.4g} mm "
+            f"({abs(wavelength / table.wavelength - 1):.0%} off); {_remedy(wavelength)}"
+        )
+
+
+def _suits(made_for: float, wavelength: float) -> bool:
+    if not 0 < wavelength < math.inf:
+        raise InputError(f"the radar's wavelength is {wavelength} mm; it must be above zero")
+    return abs(wavelength / made_for - 1) <= WAVELENGTH_TOLERANCE + 1e-12
+
+
+def _remedy(wavelength: float) -> str:
+    command = f"scatsim tables --wavelength {wavelength / 10:.4g}cm -o table.csv"
+    return f"make the right one with `{command}` and give it as --table table.csv"

@@ -1,0 +1,86 @@
+"""What makes rows and classes a usable table. Each fault is reported at its row and column."""
+
+from collections.abc import Callable, Collection, Mapping
+
+import numpy as np
+import pandas as pd
+
+from hid.common.errors import InputError
+from hid.common.text import name_key
+from hid.table.vocabulary import MAX_CODE, POLARIMETRIC, UNCLASSIFIED, VARIABLES
+
+#: ``place(row, column)`` starts a message about a cell.
+Place = Callable[[int, str], str]
+
+MAX_ELEVATIONS = 91
+
+
+def check_rows(rows: pd.DataFrame, fallback: Collection[str], source: str, place: Place) -> None:
+    if rows.empty:
+        raise InputError(f"{source}: has no rows")
+    _check_cells(rows, place)
+    _check_repeats(rows, place)
+    _check_complete(rows, fallback, place)
+    if "elevation" in rows and rows["elevation"].nunique() > MAX_ELEVATIONS:
+        raise InputError(f"{source}: has more than the limit of {MAX_ELEVATIONS} elevations")
+
+
+def _check_cells(rows: pd.DataFrame, place: Place) -> None:
+    names, variables = rows["class"], rows["variable"]
+    faults = [
+        ("class", names.str.contains(r"^\s*$|[#\n\r]"), "a class needs a name, on one line and without #"),
+        ("class", names.str.lower() == UNCLASSIFIED, "that name is kept for code 0"),
+        ("variable", ~variables.isin(VARIABLES), f"choose one of {', '.join(VARIABLES)}"),
+        ("m", ~np.isfinite(rows["m"]), "the centre must be a finite number"),
+        ("a", ~(np.isfinite(rows["a"]) & (rows["a"] > 0)), "the half-width must be a number above zero"),
+        ("b", ~(np.isfinite(rows["b"]) & (rows["b"] > 0)), "the slope must be a number above zero"),
+        ("m", (variables == "rhohv") & (rows["m"] - rows["a"] > 1.5), "give rhohv as a fraction of 1"),
+        ("m", (variables == "temperature") & (rows["m"] - rows["a"] > 100), "give temperature in °C"),
+    ]
+    if "elevation" in rows:
+        outside = (rows["elevation"] < 0) | (rows["elevation"] > 90)
+        faults.append(("elevation", outside, "elevations run from 0 to 90 degrees"))
+    for column, wrong, cause in faults:
+        if wrong.any():
+            row = int(np.argmax(wrong))
+            value = rows[column].iloc[row]
+            shown = "is blank" if pd.isna(value) or value == "" else f"is {str(value)[:40]!r}"
+            raise InputError(f"{place(row, column)}: {shown} for {_label(rows, row)}; {cause}")
+
+
+def _label(rows: pd.DataFrame, row: int) -> str:
+    return " ".join(f"{rows['class'].iloc[row][:40]} {rows['variable'].iloc[row][:40]}".split())
+
+
+def _check_repeats(rows: pd.DataFrame, place: Place) -> None:
+    repeated = rows.duplicated(["class", "variable"])
+    if "elevation" in rows:  # a row with a blank elevation holds at all of them
+        everywhere = rows["elevation"].isna().groupby([rows["class"], rows["variable"]]).transform("any")
+        repeated = rows.duplicated(["class", "variable", "elevation"]) | (repeated & everywhere)
+    if repeated.any():
+        row = int(np.argmax(repeated))
+        raise InputError(f"{place(row, 'variable')}: {_label(rows, row)} is given twice")
+
+
+def _check_complete(rows: pd.DataFrame, fallback: Collection[str], place: Place) -> None:
+    """Every class has every variable that the table uses, so that scores can be compared."""
+    used = {"zh", *rows["variable"]}
+    groups = rows.reset_index(drop=True).groupby("class", sort=False)["variable"]
+    for name, variables in sorted(groups, key=lambda group: len(group[1])):  # a misspelt class comes first
+        needed = used - set(POLARIMETRIC) if name in fallback else used
+        lacking = [variable for variable in VARIABLES if variable in needed - set(variables)]
+        start = place(variables.index[0], "class")
+        if lacking:
+            raise InputError(f"{start}: class {name} has no row for {', '.join(lacking)}")
+        if set(variables) - needed:
+            raise InputError(f"{start}: {name} is a fallback class, which takes only zh and temperature")
+
+
+def check_classes(classes: Mapping[str, int], source: str) -> None:
+    owners: dict[int | str, str] = {}
+    for name, code in classes.items():
+        if code != int(code) or not 1 <= code <= MAX_CODE:
+            raise InputError(f"{source}: class {name} has code {code}; codes are whole, from 1 to {MAX_CODE}")
+        for kind, key in (("code", code), ("name", name_key(name))):
+            if owners.setdefault(key, name) != name:
+                raise InputError(f"{source}: classes {owners[key]} and {name} have the same {kind}, {key}")

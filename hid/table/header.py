@@ -1,0 +1,127 @@
+"""The ``# key: value`` lines at the top of a table file."""
+
+import difflib
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+from urllib.parse import quote, unquote
+
+from hid.common.errors import InputError
+from hid.common.units import length_mm
+from hid.table.vocabulary import checked_weights
+
+FORMAT_VERSION = 1
+
+_RELATION = "relation."
+_SETTINGS = ("format_version", "wavelength", "wavelength_mm", "weights", "classes", "fallback_classes")
+_LINE = re.compile(r"#+\s*([\w. -]+?)\s*:\s*(.*)")
+_PAIR = re.compile(r"([^\s=,;]+)\s*=\s*([^\s=,;]+(?:,\d+(?![^\s,;]))?)")
+
+
+@dataclass(frozen=True)
+class Header:
+    classes: Mapping[str, int] = field(default_factory=dict)
+    weights: Mapping[str, float] = field(default_factory=dict)
+    wavelength: float | None = None
+    notes: Mapping[str, str] = field(default_factory=dict)
+    relations: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    fallback: tuple[str, ...] = ()
+
+
+def format_header(header: Header) -> list[str]:
+    """The lines, without ``#``. Settings hold no commas, so a spreadsheet leaves each in one cell."""
+    lines = {"format_version": str(FORMAT_VERSION)}
+    if header.wavelength is not None:
+        lines["wavelength"] = f"{_number(header.wavelength)} mm"
+    lines["weights"] = _format_pairs(header.weights)
+    lines["classes"] = _format_pairs(header.classes)
+    if header.fallback:
+        lines["fallback_classes"] = " ".join(map(_escaped, header.fallback))
+    lines |= {key: text for key, text in header.notes.items() if key not in _SETTINGS}
+    lines |= {_RELATION + key: _format_pairs(terms) for key, terms in header.relations.items()}
+    return [f"{key}: {part}" for key, text in lines.items() for part in str(text).split("\n")]
+
+
+def _number(value: float) -> str:
+    return repr(float(value)).removesuffix(".0")
+
+
+def _escaped(name: str) -> str:
+    return re.sub(r'[\s=,;"%]', lambda match: quote(match[0]), name)
+
+
+def _format_pairs(pairs: Mapping[str, float]) -> str:
+    return " ".join(f"{_escaped(key)}={_number(value)}" for key, value in pairs.items())
+
+
+def parse_pairs(text: str, source: str) -> dict[str, float]:
+    """``zdr=0.8 kdp=1`` as a mapping. Commas or semicolons may part the pairs."""
+    rest = _PAIR.sub("", text).strip(" \t,;")
+    if rest:
+        raise InputError(f"{source}: cannot read {rest[:40]!r}; write name=number, like zdr=0.8")
+    pairs = {}
+    for key, value in _PAIR.findall(text):
+        if unquote(key) in pairs:
+            raise InputError(f"{source}: {key} is given twice")
+        try:
+            pairs[unquote(key)] = float(value.replace(",", "."))
+        except ValueError:
+            raise InputError(f"{source}: {key}={value}: {value!r} is not a number") from None
+    return pairs
+
+
+def parse_header(comments: Iterable[tuple[int, str]], source: str) -> Header:
+    """The header from numbered ``#`` lines. Those that are no ``key: value`` are remarks."""
+    settings: dict[str, Any] = {}
+    notes: dict[str, str] = {}
+    relations = {}
+    for number, comment in comments:
+        match = _LINE.fullmatch(comment)
+        if match is None:
+            continue
+        key, text, place = match[1].lower().replace(" ", "_"), match[2], f"{source}: line {number}"
+        if key in _SETTINGS:
+            name, value = _setting(key, text, place)
+            if settings.setdefault(name, value) != value:
+                raise InputError(f"{place}: {key} is given twice")
+        elif key.startswith(_RELATION):
+            relations[match[1][len(_RELATION) :]] = parse_pairs(text, place)
+        elif close := difflib.get_close_matches(key, ("weights", "wavelength"), n=1, cutoff=0.85):
+            raise InputError(f"{place}: unknown setting {match[1]!r}; is {close[0]!r} meant?")
+        else:
+            notes[match[1]] = f"{notes[match[1]]}\n{text}" if match[1] in notes else text
+    settings.pop("format_version", None)
+    return Header(**settings, notes=notes, relations=relations)
+
+
+def _setting(key: str, text: str, place: str) -> tuple[str, Any]:
+    if key == "format_version":
+        return key, check_version(text, place)
+    if key.startswith("wavelength"):
+        wavelength = length_mm(text.replace(",", ".") + key[len("wavelength_") :], f"{place}: wavelength")
+        if wavelength <= 0:
+            raise InputError(f"{place}: the wavelength must be above zero")
+        return "wavelength", wavelength
+    if key == "weights":
+        return key, checked_weights(parse_pairs(text, place), place)
+    if key == "fallback_classes":
+        return "fallback", tuple(map(unquote, re.findall(r"[^\s,;]+", text)))
+    codes = parse_pairs(text, place)
+    for name, code in codes.items():
+        if not math.isfinite(code) or code != int(code):
+            raise InputError(f"{place}: class {name} has code {code}; codes are whole numbers")
+    return key, {name: int(code) for name, code in codes.items()}
+
+
+def check_version(text: str, place: str) -> int:
+    match = re.fullmatch(r"(\d{1,9})(?:[.,]0+)?", text.strip())
+    if match is None or int(match[1]) < 1:
+        raise InputError(f"{place}: format_version is {text!r}; this scatsim reads version {FORMAT_VERSION}")
+    if int(match[1]) > FORMAT_VERSION:
+        raise InputError(
+            f"{place}: the table has format version {match[1]}, newer than version {FORMAT_VERSION} "
+            "which this scatsim reads; upgrade scatsim"
+        )
+    return int(match[1])

@@ -1,0 +1,131 @@
+"""The membership table in memory."""
+
+import hashlib
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from hid.common.delimited import write_delimited
+from hid.common.errors import InputError
+from hid.common.output import PathLike
+from hid.table.checks import check_classes, check_rows
+from hid.table.header import Header, format_header
+from hid.table.vocabulary import DEFAULT_WEIGHTS, VARIABLES, assign_codes, checked_weights
+
+COLUMNS = ("class", "variable", "m", "a", "b", "min", "max")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Table:
+    """A beta function for each class and variable, perhaps at several elevations.
+
+    ``rows`` has the columns ``class, variable, m, a, b, min, max`` and perhaps ``elevation``. ``classes`` maps
+    names to codes, ``wavelength`` is in mm, and ``header`` holds the other ``# key: value`` lines of the file.
+    The ``fallback`` classes replace the others at gates that have no polarimetric variable.
+    """
+
+    rows: pd.DataFrame
+    classes: Mapping[str, int] = field(default_factory=dict)
+    weights: Mapping[str, float] = field(default_factory=dict)
+    wavelength: float | None = None
+    header: Mapping[str, str] = field(default_factory=dict)
+    relations: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    name: str = ""
+    fallback: tuple[str, ...] = field(default=(), kw_only=True)
+
+    def __post_init__(self) -> None:
+        source = f"table {self.name}".strip()
+        rows = _tidy(self.rows, source)
+        check_rows(rows, self.fallback, source, lambda row, column: f"{source}: row {row + 1}, column {column}")
+        classes = assign_codes(rows["class"].unique(), self.classes)
+        check_classes(classes, source)
+        if self.wavelength is not None and not 0 < self.wavelength < math.inf:
+            raise InputError(f"{source}: the wavelength is {self.wavelength} mm; it must be above zero")
+        if "elevation" in rows:
+            lowest_first = rows["elevation"].fillna(rows["elevation"].min()).argsort(kind="stable")
+            rows = rows.iloc[lowest_first].reset_index(drop=True)
+        settled = {
+            "rows": rows,
+            "classes": {name: int(classes[name]) for name in sorted(classes, key=classes.__getitem__)},
+            "weights": {**DEFAULT_WEIGHTS, **checked_weights(self.weights, source)},
+            "fallback": tuple(name for name in self.fallback if name in classes),
+        }
+        for attribute, value in settled.items():
+            object.__setattr__(self, attribute, value)
+
+    def __repr__(self) -> str:
+        wavelength = "" if self.wavelength is None else f", {self.wavelength:g} mm"
+        return f"<Table {self.identity}: {len(self.classes)} classes{wavelength}>"
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The variables that have rows."""
+        present = set(self.rows["variable"].tolist())
+        return tuple(variable for variable in VARIABLES if variable in present)
+
+    @property
+    def elevations(self) -> tuple[float, ...]:
+        """The elevations that have rows, rising; empty if the table does not depend on elevation."""
+        if "elevation" not in self.rows:
+            return ()
+        return tuple(sorted({value for value in self.rows["elevation"].tolist() if not math.isnan(value)}))
+
+    @property
+    def identity(self) -> str:
+        """The name and a digest of all that bears on results, however the file was last saved."""
+        numbers = self.parameters(self.elevations or [0.0]).ravel().tolist()
+        relations = sorted((key, sorted(values.items())) for key, values in self.relations.items())
+        content = [
+            *(f"{number:.10g}" for number in (*numbers, *self.elevations, self.wavelength or 0)),
+            *(f"{key}={value:.10g}" for key, value in (*self.classes.items(), *self.weights.items())),
+            *(f"{key}.{term}={value:.10g}" for key, values in relations for term, value in values),
+            *sorted(self.fallback),
+        ]
+        digest = hashlib.sha256(" ".join(content).encode()).hexdigest()[:12]
+        return f"{self.name or 'table'}@{digest}"
+
+    def parameters(self, elevations: ArrayLike) -> NDArray[np.float64]:
+        """``m, a, b`` as an array [elevation, class, variable, 3]; NaN where there is no row.
+
+        Classes are in the order of their codes, and variables are ``zh zdr kdp rhohv ldr delta temperature``.
+        Values are linear in elevation between rows, and constant beyond them.
+        """
+        wanted = np.atleast_1d(np.asarray(elevations, dtype=float))
+        own = np.zeros(len(self.rows))
+        if "elevation" in self.rows:
+            own = np.nan_to_num(self.rows["elevation"].to_numpy())
+        values = np.column_stack([self.rows[column].to_numpy() for column in "mab"])
+        groups: dict[tuple[str, str], list[int]] = {}
+        for row, key in enumerate(zip(self.rows["class"].tolist(), self.rows["variable"].tolist(), strict=True)):
+            groups.setdefault(key, []).append(row)
+        names = list(self.classes)
+        grid = np.full((wanted.size, len(names), len(VARIABLES), 3), np.nan)
+        for (name, variable), rows in groups.items():
+            cell = grid[:, names.index(name), VARIABLES.index(variable)]
+            for term in range(3):
+                cell[:, term] = np.interp(wanted, own[rows], values[rows, term])
+        return grid
+
+    def save(self, path: PathLike, *, inputs: Iterable[PathLike | None] = ()) -> None:
+        """Write the table file, whole or not at all, and never over one of ``inputs``."""
+        header = Header(self.classes, self.weights, self.wavelength, self.header, self.relations, self.fallback)
+        write_delimited(path, self.rows, comments=format_header(header), inputs=inputs)
+
+
+def _tidy(rows: pd.DataFrame, source: str) -> pd.DataFrame:
+    """A copy with the format's columns first, as text and floats."""
+    lacking = [column for column in COLUMNS[:5] if column not in rows]
+    if lacking:
+        raise InputError(f"{source}: has no column {', '.join(lacking)}")
+    known = [*COLUMNS, *(["elevation"] if "elevation" in rows else [])]
+    rows = rows.reindex(columns=[*known, *(column for column in rows if column not in known)])
+    for column in known:
+        try:
+            rows[column] = rows[column].fillna("").astype(str) if column in COLUMNS[:2] else rows[column].astype(float)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"{source}: column {column}: {error}") from None
+    return rows.reset_index(drop=True)
