@@ -1,0 +1,87 @@
+"""What every relation shares: arrays or xarray in, units out, and refusal at the wrong wavelength."""
+
+import functools
+import inspect
+import sys
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar, cast
+
+import numpy as np
+
+from hid.common.errors import InputError
+
+#: A number, an array (masked or not) or a DataArray. Inside a ``quantity`` it is a plain float array.
+Field = Any
+Function = TypeVar("Function", bound=Callable[..., Field])
+
+
+class Band(NamedTuple):
+    """The wavelengths, in mm, at which a relation holds."""
+
+    name: str
+    shortest: float
+    longest: float
+
+    def holds(self, wavelength: float) -> bool:
+        return self.shortest <= wavelength <= self.longest
+
+    def require(self, wavelength: float, relation: str) -> None:
+        if isinstance(wavelength, str) or wavelength is None:
+            raise InputError(f"{relation}: give the radar's wavelength in mm, not {wavelength!r}")
+        if not self.holds(wavelength):
+            raise InputError(
+                f"{relation} holds for {self.name} ({self.shortest:g} to {self.longest:g} mm), "
+                f"not at a wavelength of {wavelength:g} mm"
+            )
+
+
+S_BAND = Band("S band", 90.0, 125.0)
+C_BAND = Band("C band", 47.0, 63.0)
+RAYLEIGH = Band("X band and longer waves", 25.0, 1000.0)
+
+
+def quantity(long_name: str, units: str, band: Band | None = None) -> Callable[[Function], Function]:
+    """Let a formula on float arrays take any ``Field``. Keyword-only parameters pass through untouched."""
+
+    def decorate(formula: Function) -> Function:
+        signature = inspect.signature(formula)
+
+        @functools.wraps(formula)
+        def call(*arguments: Field, **keywords: Any) -> Field:
+            bound = signature.bind(*arguments, **keywords)
+            if band is not None:
+                band.require(bound.kwargs["wavelength"], formula.__name__)
+            evaluate = functools.partial(_evaluate, formula, bound.kwargs)
+            xarray = sys.modules.get("xarray")  # not loaded: no argument can be a DataArray
+            if xarray is None or not any(isinstance(field, xarray.DataArray) for field in bound.args):
+                return evaluate(*bound.args)[()]
+            evaluate(*[np.nan] * len(bound.args))  # a refusal comes now, not when Dask computes
+            result = xarray.apply_ufunc(evaluate, *bound.args, dask="parallelized", output_dtypes=[float])
+            result.attrs = {"long_name": long_name, "units": units}
+            return result.rename(formula.__name__)
+
+        return cast(Function, call)
+
+    return decorate
+
+
+def _evaluate(formula: Callable[..., Field], options: dict[str, Any], *fields: Field) -> np.ndarray:
+    with np.errstate(all="ignore"):
+        result = formula(*np.broadcast_arrays(*map(as_floats, fields)), **options)
+    return np.where(np.isfinite(result), result, np.nan)
+
+
+def as_floats(field: Field) -> np.ndarray:
+    """A float array in which masked and absent values are NaN."""
+    if np.ma.isMaskedArray(field):
+        return field.astype(float).filled(np.nan)
+    return np.asarray(np.nan if field is None else field, dtype=float)
+
+
+def within(values: np.ndarray, low: float, high: float) -> np.ndarray:
+    """``values``, missing outside the range."""
+    return np.where((values >= low) & (values <= high), values, np.nan)
+
+
+def linear(decibels: np.ndarray) -> np.ndarray:
+    return 10 ** (decibels / 10)

@@ -1,0 +1,67 @@
+"""Published drop sizes and concentrations. Zh is in dBZ, Zdr in dB and the wavelength in mm."""
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+
+from hid.amounts._quantity import C_BAND, S_BAND, Field, linear, quantity, within
+from hid.common.errors import InputError
+
+_D0 = ("median volume diameter", "mm")
+
+# Illingworth and Caylor (1989, Table 3): polynomials in Zdr, below 1 dB and, by the largest drop, above it.
+_TABLE_3 = {
+    "zh_at_8000": {
+        "small": (2.620, 95.14, -162.8, 159.0, -59.15),
+        8: (17.38, 21.28, -4.311, 0.5259, -6.070e-4),
+        10: (16.58, 22.64, -5.020, 0.6882, -0.03818),
+    },
+    "d0": {
+        "small": (0.4453, 1.311, -0.9074, 0.3863),
+        8: (0.04841, 1.631, -0.5631, 0.09509),
+        10: (0.5998, 0.6762, -0.04640, 3.804e-3),
+    },
+    "zh_at_1_mm_per_hour": {
+        "small": (17.86, 20.57, -18.81, 7.905),
+        8: (22.07, 6.215, -0.8551, 0.09013),
+        10: (21.79, 6.586, -0.9443, 0.07051),
+    },
+}
+
+
+def _illingworth_caylor(part: str, zdr: np.ndarray, d_max: int) -> np.ndarray:
+    if d_max not in (8, 10):
+        raise InputError(f"d_max={d_max}: Illingworth and Caylor give a largest drop of 8 or 10 mm")
+    zdr = within(zdr, 0.1, 4.5)
+    return np.where(zdr < 1, polyval(zdr, _TABLE_3[part]["small"]), polyval(zdr, _TABLE_3[part][d_max]))
+
+
+@quantity(*_D0, S_BAND)
+def d0_illingworth_caylor1989(zdr: Field, *, wavelength: float, d_max: int = 10) -> Field:
+    """D0 in mm of an exponential spectrum cut at ``d_max`` (8 or 10 mm), for Zdr from 0.1 to 4.5 dB."""
+    return _illingworth_caylor("d0", zdr, d_max)
+
+
+@quantity("intercept of the drop spectrum", "m-3 mm-1", S_BAND)
+def n0_illingworth_caylor1989(zh: Field, zdr: Field, *, wavelength: float, d_max: int = 10) -> Field:
+    """N0 in m-3 mm-1 of that spectrum, for Zdr from 0.1 to 4.5 dB."""
+    return 8000 * linear(zh - _illingworth_caylor("zh_at_8000", zdr, d_max))
+
+
+@quantity("rain rate", "mm h-1", S_BAND)
+def rate_illingworth_caylor1989(zh: Field, zdr: Field, *, wavelength: float, d_max: int = 10) -> Field:
+    """R in mm/h of that spectrum, for Zdr from 0.1 to 4.5 dB and up to 300 mm/h."""
+    return within(linear(zh - _illingworth_caylor("zh_at_1_mm_per_hour", zdr, d_max)), 0, 300)
+
+
+@quantity(*_D0, C_BAND)
+def d0_dolan2013(zdr: Field, *, wavelength: float) -> Field:
+    """D0 in mm by Eqs. 4 and 5, made for Darwin, for Zdr from -0.5 to 5 dB."""
+    zdr = within(zdr, -0.5, 5)
+    small = polyval(zdr, (0.801, 0.5571, 0.2209, -0.1488, 0.0203))
+    return np.where(zdr < 1.25, small, polyval(zdr, (0.6844, 1.0556, -0.3021, 0.0355)))
+
+
+@quantity(*_D0, S_BAND)
+def d0_straka2000(zdr: Field, *, wavelength: float) -> Field:
+    """D0 in mm by Table 5, without its factor of 1000, for Zdr from 0.3 to 3 dB."""
+    return polyval(within(zdr, 0.3, 3), (0.495, 0.739, 0.015))

@@ -1,0 +1,99 @@
+"""The relations that travel in a table, fitted by the simulator for its wavelength.
+
+Zh is in dBZ, Zdr in dB and Kdp in deg/km one-way, at horizontal incidence. Each relation carries the range of
+the rain on which it was fitted; outside it the result is missing.
+"""
+
+import os
+from collections.abc import Mapping
+from itertools import count, takewhile
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+
+from hid.amounts._quantity import Field, linear, quantity, within
+from hid.amounts.mixtures import ICE_FRACTION, ice_share, rain_on_line
+from hid.common.errors import InputError
+from hid.table import Table, load_table
+
+TableLike = Table | str | os.PathLike[str]
+_RATE = ("rain rate", "mm h-1")
+
+
+class _Relation:
+    """One relation of a table, which names what it lacks."""
+
+    def __init__(self, table: TableLike, name: str) -> None:
+        table = load_table(table)
+        self._place = f"table {table.name}: relation {name}"
+        if name not in table.relations:
+            raise InputError(
+                f"{self._place} is not in it; scatsim tables adds those that hold at a wavelength"
+            )
+        self._terms: Mapping[str, float] = table.relations[name]
+
+    def __getitem__(self, key: str) -> float:
+        if key not in self._terms:
+            raise InputError(f"{self._place} lacks its {key}")
+        return self._terms[key]
+
+    def valid(self, variable: str, values: np.ndarray) -> np.ndarray:
+        return within(values, self[f"{variable}_min"], self[f"{variable}_max"])
+
+    def polynomial(self, zdr: np.ndarray, constant: float) -> np.ndarray:
+        higher = takewhile(self._terms.__contains__, (f"c{n}" for n in count(2)))
+        return polyval(self.valid("zdr", zdr), [constant, self["c1"], *map(self.__getitem__, higher)])
+
+    def power(self, values: np.ndarray) -> np.ndarray:
+        return self["a"] * values ** self["b"]
+
+
+@quantity(*_RATE)
+def rate_z(zh: Field, *, table: TableLike) -> Field:
+    """R = a Z^b in mm/h."""
+    law = _Relation(table, "rate_z")
+    return law.power(linear(law.valid("zh", zh)))
+
+
+@quantity(*_RATE)
+def rate_z_zdr(zh: Field, zdr: Field, *, table: TableLike) -> Field:
+    """R = a Z^b 10^(c1 Zdr + c2 Zdr^2 + c3 Zdr^3) in mm/h."""
+    law = _Relation(table, "rate_z_zdr")
+    return law.power(linear(law.valid("zh", zh))) * 10 ** law.polynomial(zdr, 0.0)
+
+
+@quantity(*_RATE)
+def rate_kdp(kdp: Field, *, table: TableLike) -> Field:
+    """R = a Kdp^b in mm/h."""
+    law = _Relation(table, "rate_kdp")
+    return law.power(law.valid("kdp", kdp))
+
+
+@quantity(*_RATE)
+def rate_kdp_zdr(kdp: Field, zdr: Field, *, table: TableLike) -> Field:
+    """R = a Kdp^b 10^(c1 Zdr + c2 Zdr^2) in mm/h."""
+    law = _Relation(table, "rate_kdp_zdr")
+    return law.power(law.valid("kdp", kdp)) * 10 ** law.polynomial(zdr, 0.0)
+
+
+@quantity("median volume diameter", "mm")
+def d0_zdr(zdr: Field, *, table: TableLike) -> Field:
+    """D0 = c0 + c1 Zdr + c2 Zdr^2 + c3 Zdr^3 in mm."""
+    law = _Relation(table, "d0_zdr")
+    return law.polynomial(zdr, law["c0"])
+
+
+@quantity(*ICE_FRACTION)
+def ice_fraction_zdp(zh: Field, zdr: Field, *, table: TableLike) -> Field:
+    """From the rain line Zdp = slope Zh + intercept. Zh may pass the line's upper end, as hail does."""
+    line = _Relation(table, "zdp_line")
+    return ice_share(
+        within(zh, line["zh_min"], np.inf), rain_on_line(zh, zdr, line["slope"], line["intercept"])
+    )
+
+
+@quantity(*ICE_FRACTION)
+def ice_fraction_kdp(zh: Field, kdp: Field, *, table: TableLike) -> Field:
+    """From rain's Z = a Kdp^b, where Kdp is clear of the noise."""
+    law = _Relation(table, "z_kdp")
+    return ice_share(zh, law.power(law.valid("kdp", kdp)))
