@@ -121,7 +121,9 @@ def _positions(source: Path, header: _Header, required: Sequence[str]) -> dict[s
     positions = {}
     for name in filter(None, dict.fromkeys(header.names)):
         found = [position for position, other in enumerate(header.names) if other == name]
-        found = [position for position in found if name_key(header.cells[position]) == name_key(name)] or found
+        found = [
+            position for position in found if name_key(header.cells[position]) == name_key(name)
+        ] or found
         if len(found) > 1:
             both = " and ".join(repr(header.cells[position]) for position in found)
             raise InputError(f"{source}: line {header.line}: {both} both give {name}; rename all but one")
@@ -131,7 +133,9 @@ def _positions(source: Path, header: _Header, required: Sequence[str]) -> dict[s
         others = [trim(cell) for cell, name in zip(header.cells, header.names, strict=True) if name is None]
         close = difflib.get_close_matches(missing[0], others, n=1)
         hint = f"is {close[0]!r} meant?" if close else f"it has {', '.join(header.cells)[:100]!r}"
-        raise InputError(f"{source}: line {header.line}: the header has no column {', '.join(missing)}; {hint}")
+        raise InputError(
+            f"{source}: line {header.line}: the header has no column {', '.join(missing)}; {hint}"
+        )
     return positions
 
 
@@ -177,7 +181,9 @@ def _is_remark(line: str, number: int, header: _Header) -> bool:
     return len(cells) != len(header.cells) or not any(map(is_number, cells[1:]))
 
 
-def _rows(source: Path, text: str, header: _Header, comments: dict[int, str]) -> Iterator[tuple[int, list[str]]]:
+def _rows(
+    source: Path, text: str, header: _Header, comments: dict[int, str]
+) -> Iterator[tuple[int, list[str]]]:
     starts: list[int] = []
     lines = _data_lines(text, header, comments, starts)
     width, short = len(header.cells), []
@@ -201,7 +207,9 @@ def _fitted(source: Path, line: int, row: list[str], header: _Header) -> list[st
     width = len(header.cells)
     lacking = [name for name in header.names[len(row) :] if name]
     if lacking or "".join(row[width:]).strip():
-        cause = f"no cell for column {lacking[0]}" if lacking else "is there a stray separator or decimal comma?"
+        cause = (
+            f"no cell for column {lacking[0]}" if lacking else "is there a stray separator or decimal comma?"
+        )
         raise InputError(f"{source}: line {line}: has {len(row)} cells, but the header has {width}; {cause}")
     return (row + [""] * width)[:width]
 

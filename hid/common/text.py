@@ -45,7 +45,9 @@ def read_text(path: PathLike, *, max_bytes: int = MAX_BYTES) -> str:
     except OSError as error:
         raise InputError(f"{source}: {(error.strerror or 'cannot be read').lower()}") from None
     if raw is None or len(raw) > max_bytes:
-        raise InputError(f"{source}: is larger than the limit of {max_bytes / 1e6:g} MB for this kind of file")
+        raise InputError(
+            f"{source}: is larger than the limit of {max_bytes / 1e6:g} MB for this kind of file"
+        )
     text = _decode(raw, source).lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
         raise InputError(f"{source}: is not a text file")

@@ -66,7 +66,9 @@ def check_wavelength(table: Table, wavelength: float) -> None:
     """Refuse a table that was made for a wavelength over 15% from the radar's (mm)."""
     label = f"table {table.name}".strip()
     if table.wavelength is None:
-        message = f"{label} states no wavelength, so it cannot be checked against the radar's {wavelength:.4g} mm"
+        message = (
+            f"{label} states no wavelength, so it cannot be checked against the radar's {wavelength:.4g} mm"
+        )
         warnings.warn(message, DataWarning, stacklevel=2)
     elif not _suits(table.wavelength, wavelength):
         raise InputError(

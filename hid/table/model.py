@@ -40,7 +40,9 @@ class Table:
     def __post_init__(self) -> None:
         source = f"table {self.name}".strip()
         rows = _tidy(self.rows, source)
-        check_rows(rows, self.fallback, source, lambda row, column: f"{source}: row {row + 1}, column {column}")
+        check_rows(
+            rows, self.fallback, source, lambda row, column: f"{source}: row {row + 1}, column {column}"
+        )
         classes = assign_codes(rows["class"].unique(), self.classes)
         check_classes(classes, source)
         if self.wavelength is not None and not 0 < self.wavelength < math.inf:
@@ -100,7 +102,9 @@ class Table:
             own = np.nan_to_num(self.rows["elevation"].to_numpy())
         values = np.column_stack([self.rows[column].to_numpy() for column in "mab"])
         groups: dict[tuple[str, str], list[int]] = {}
-        for row, key in enumerate(zip(self.rows["class"].tolist(), self.rows["variable"].tolist(), strict=True)):
+        for row, key in enumerate(
+            zip(self.rows["class"].tolist(), self.rows["variable"].tolist(), strict=True)
+        ):
             groups.setdefault(key, []).append(row)
         names = list(self.classes)
         grid = np.full((wanted.size, len(names), len(VARIABLES), 3), np.nan)
@@ -112,7 +116,9 @@ class Table:
 
     def save(self, path: PathLike, *, inputs: Iterable[PathLike | None] = ()) -> None:
         """Write the table file, whole or not at all, and never over one of ``inputs``."""
-        header = Header(self.classes, self.weights, self.wavelength, self.header, self.relations, self.fallback)
+        header = Header(
+            self.classes, self.weights, self.wavelength, self.header, self.relations, self.fallback
+        )
         write_delimited(path, self.rows, comments=format_header(header), inputs=inputs)
 
 
@@ -125,7 +131,9 @@ def _tidy(rows: pd.DataFrame, source: str) -> pd.DataFrame:
     rows = rows.reindex(columns=[*known, *(column for column in rows if column not in known)])
     for column in known:
         try:
-            rows[column] = rows[column].fillna("").astype(str) if column in COLUMNS[:2] else rows[column].astype(float)
+            rows[column] = (
+                rows[column].fillna("").astype(str) if column in COLUMNS[:2] else rows[column].astype(float)
+            )
         except (TypeError, ValueError) as error:
             raise InputError(f"{source}: column {column}: {error}") from None
     return rows.reset_index(drop=True)

@@ -60,7 +60,9 @@ def assign_codes(names: Iterable[str], given: Mapping[str, int]) -> dict[str, in
     codes = {name: given.get(name) for name in names}
     free = count(max([*STANDARD_CODES.values(), *given.values()]) + 1)
     standard = {name: code for name, code in STANDARD_CODES.items() if code not in codes.values()}
-    return {name: (standard.get(name) or next(free)) if code is None else code for name, code in codes.items()}
+    return {
+        name: (standard.get(name) or next(free)) if code is None else code for name, code in codes.items()
+    }
 
 
 def checked_weights(weights: Mapping[str, float], source: str) -> dict[str, float]:

@@ -1,0 +1,5 @@
+"""Fuzzy-logic classification of radar gates (Dolan et al. 2013, Eq. 8)."""
+
+from hid.classifier.classify import DEFAULT_MIN_SCORE, GateClasses, classify_gates
+
+__all__ = ["DEFAULT_MIN_SCORE", "GateClasses", "classify_gates"]

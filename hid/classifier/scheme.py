@@ -1,0 +1,79 @@
+"""A table and its weights as the plain arrays that Eq. 8 is evaluated on."""
+
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hid.common.errors import InputError
+from hid.table import Table
+from hid.table.vocabulary import POLARIMETRIC, VARIABLES, checked_weights
+
+#: Which gates a class competes at.
+ALL_GATES, WITH_POLARIMETRY, WITHOUT_POLARIMETRY = 0, 1, 2
+
+
+class Scheme(NamedTuple):
+    elevations: NDArray[np.float64]  #: where each segment starts; the last has no end
+    start: NDArray[np.float64]  #: [segment, class, variable, (m, a, b)] at that elevation
+    slope: NDArray[np.float64]  #: their change per degree
+    weights: NDArray[np.float64]  #: by variable; 0 for those that multiply the score
+    competes: NDArray[np.int64]  #: by class
+    codes: NDArray[np.int16]
+    min_score: float
+    tolerance: float  #: bound on the relative error of a score in single precision
+
+
+def settle_weights(table: Table, weights: Mapping[str, float] | None) -> dict[str, float]:
+    """The table's weights under the user's, for the variables that count."""
+    chosen = checked_weights(weights or {}, "weights")
+    present = table.variables
+    for variable, weight in chosen.items():
+        if weight > 0 and variable not in present:
+            raise InputError(
+                f"weights: {variable} has weight {weight:g}, but table {table.name} has no rows for it"
+            )
+    merged = {**table.weights, **chosen}
+    return {name: merged[name] for name in POLARIMETRIC if merged[name] > 0 and name in present}
+
+
+def used_variables(table: Table, weights: Mapping[str, float], given: Collection[str]) -> list[str]:
+    """Those of ``given`` that bear on the score, Zh first."""
+    return [
+        name for name in table.variables if name in given and (name in weights or name not in POLARIMETRIC)
+    ]
+
+
+def build_scheme(
+    table: Table, variables: list[str], weights: Mapping[str, float], min_score: float
+) -> Scheme:
+    elevations = np.array(table.elevations or [0.0])
+    start = table.parameters(elevations)[:, :, [VARIABLES.index(name) for name in variables]]
+    start = np.ascontiguousarray(
+        np.nan_to_num(start, nan=1.0)
+    )  # rows that fallback classes lack and never use
+    slope = np.zeros_like(start)
+    slope[:-1] = np.diff(start, axis=0) / np.diff(elevations)[:, None, None, None]
+    others = WITH_POLARIMETRY if table.fallback else ALL_GATES
+    largest = max(weights.values(), default=1.0)
+    return Scheme(
+        elevations,
+        start,
+        slope,
+        np.array([weights.get(name, 0.0) / largest for name in variables]),
+        np.array(
+            [WITHOUT_POLARIMETRY if name in table.fallback else others for name in table.classes], np.int64
+        ),
+        np.array(list(table.classes.values()), dtype=np.int16),
+        float(min_score),
+        _tolerance(start, np.array(list(weights.values())) / largest),
+    )
+
+
+def _tolerance(parameters: NDArray[np.float64], weights: NDArray[np.float64]) -> float:
+    """Rounding of |x − m|/a is raised to the power 2b, in each of the three factors of a score."""
+    widths, slopes = parameters[..., 1], parameters[..., 2]
+    if widths.min() < 1e-12 or widths.max() > 1e12 or slopes.min() < 0.15 or weights.min(initial=1) < 1e-12:
+        return np.inf  # beyond single precision's range: every gate is settled in double
+    return float(3 * (2 * slopes.max() * 4e-7 + 1e-5))

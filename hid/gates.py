@@ -1,0 +1,106 @@
+"""Classifying a CSV file of gates, one a row."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from hid.classifier import DEFAULT_MIN_SCORE, GateClasses, classify_gates
+from hid.classifier.classify import check_min_score
+from hid.classifier.scheme import settle_weights, used_variables
+from hid.common.delimited import Sheet, read_delimited
+from hid.common.errors import DataWarning, InputError
+from hid.common.output import PathLike, check_output
+from hid.table import Table, load_table
+from hid.table.catalogue import table_path
+from hid.table.vocabulary import ALIASES, VARIABLES
+
+__all__ = ["classify_gate_file", "is_gate_file"]
+
+#: ``hook(gates, table)`` gives more columns to write. ``gates`` has the variables as numbers, and ``hid``.
+ColumnHook = Callable[[pd.DataFrame, Table], pd.DataFrame]
+
+_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".xlsx", ".xls", ".ods")  # workbooks, to be refused by name
+_DEGREES = ("degrees", "deg", "degree", "°")
+_UNITS = {
+    "zh": ("dBZ",),
+    "zdr": ("dB",),
+    "kdp": ("deg/km", "°/km", "degrees/km", "deg km-1"),
+    "rhohv": ("fractions of 1", "1", "unitless"),
+    "ldr": ("dB",),
+    "delta": _DEGREES,
+    "temperature": ("°C", "C", "degC", "celsius"),
+    "elevation": _DEGREES,
+}
+_DECIMALS = 6
+
+
+def is_gate_file(path: PathLike) -> bool:
+    """Is it, by its name, a list of gates rather than a radar file?"""
+    return Path(path).suffix.lower() in _SUFFIXES
+
+
+def classify_gate_file(
+    path: PathLike,
+    output: PathLike,
+    *,
+    table: Table | PathLike,
+    weights: Mapping[str, float] | None = None,
+    min_score: float = DEFAULT_MIN_SCORE,
+    more_columns: ColumnHook | None = None,
+) -> GateClasses:
+    """Write the file's own columns, then ``hid``, ``hid_name``, ``hid_score`` and ``hid_margin``."""
+    inputs = [path, None if isinstance(table, Table) else table_path(table)]
+    if check_output(output, inputs).suffix.lower() in (".nc", ".h5", ".hdf5", ".xlsx", ".xls", ".png"):
+        raise InputError(f"{output}: a list of gates is written as CSV; give a name that ends in .csv")
+    table = load_table(table)
+    check_min_score(min_score)
+    counted = used_variables(table, settle_weights(table, weights), VARIABLES)
+    sheet = read_delimited(
+        path, ["zh"], optional=[*VARIABLES[1:], "elevation"], aliases=ALIASES, units=_UNITS
+    )
+    values = _read_values(sheet, counted)
+    try:
+        result = classify_gates(**values, table=table, weights=weights, min_score=min_score)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    columns = _result_columns(result)
+    if more_columns is not None:
+        gates = pd.DataFrame({**values, "hid": result.codes.filled()})
+        columns = pd.concat([columns, more_columns(gates, table).reset_index(drop=True)], axis=1)
+    sheet.write_with(output, columns, inputs=inputs)
+    return result
+
+
+def _read_values(sheet: Sheet, counted: list[str]) -> dict[str, NDArray[np.float64]]:
+    """The numbers of the columns that bear on classes or amounts; others are only copied."""
+    if len(sheet) == 0:
+        raise InputError(f"{sheet.path}: has a header but no gates")
+    wanted = dict.fromkeys(["zh", "zdr", "kdp", "rhohv", "temperature", *counted, "elevation"])
+    values = {name: sheet.numbers(name) for name in wanted if sheet.has(name)}
+    absent = [name for name in counted if name not in values or np.isnan(values[name]).all()]
+    if absent:
+        outcome = "no gate has a class" if "zh" in absent else "the classes rest on the other variables"
+        warnings.warn(f"{sheet.path}: has no {', '.join(absent)}, so {outcome}", DataWarning, stacklevel=3)
+    if "temperature" in counted and "temperature" not in absent:
+        blank = np.flatnonzero(np.isnan(values["temperature"]) & np.isfinite(values["zh"]))
+        if blank.size:
+            message = (
+                f"{sheet.place(blank[0], 'temperature')}: blank; {blank.size} gates are classified without it"
+            )
+            warnings.warn(message, DataWarning, stacklevel=3)
+    return values
+
+
+def _result_columns(result: GateClasses) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "hid": pd.arrays.IntegerArray(result.codes.data, np.ma.getmaskarray(result.codes)),
+            "hid_name": result.names,
+            "hid_score": result.score.astype(float).round(_DECIMALS),
+            "hid_margin": result.margin.astype(float).round(_DECIMALS),
+        }
+    )
