@@ -1,0 +1,60 @@
+"""``hid classify`` on radar files."""
+
+from pathlib import Path
+
+import numpy as np
+
+from hid.commands._classify_run import Request, for_each, print_summary, targets
+from hid.common.errors import InputError
+from hid.common.output import check_output
+from hid.io import Volume, group_files, open_radar, write_radar
+from hid.pipeline import Settings, classify_volume
+from hid.prepare.results import STEPS
+
+
+def classify_radar_files(request: Request) -> None:
+    settings = request.options.settings()
+    if request.plot_sweep is not None and request.plot is None:
+        raise InputError("--plot-sweep needs --plot")
+    groups = group_files(request.files)
+    firsts = [group[0] for group in groups]
+    outputs = targets(request.output, firsts, ".h5" if request.format == "odim" else ".nc", "-o")
+    pictures = [] if request.plot is None else targets(request.plot, firsts, ".png", "--plot")
+    inputs = [*request.files, *settings.files]
+    for path in (*outputs, *pictures):
+        check_output(path, inputs)
+
+    def classify(index: int) -> None:
+        picture = pictures[index] if pictures else None
+        _classify(groups[index], outputs[index], picture, settings, request)
+
+    for_each(len(groups), classify)
+
+
+def _classify(
+    files: list[Path], output: Path, picture: Path | None, settings: Settings, request: Request
+) -> None:
+    volume = classify_volume(open_radar(files, fields=settings.fields), settings)
+    classified = volume.to_xarray()
+    write_radar(classified, output, format=request.format, inputs=files)
+    if picture is not None:
+        from hid.plots import plot_classes
+
+        plot_classes(classified, picture, sweep=request.plot_sweep)
+    print_summary(f"{volume.label} -> {output}", _rows(volume), _counts(volume))
+
+
+def _rows(volume: Volume) -> dict[str, str]:
+    rows = {name: volume.attrs[f"hid_{name}"] for name in ("table", "fields")}
+    if (skipped := volume.attrs["hid_skipped_sweeps"]) != "none":
+        rows["skipped"] = f"sweep {skipped}: no dual-polarisation moments"
+    return rows | {step: volume.attrs[f"hid_{step}"] for step in STEPS}
+
+
+def _counts(volume: Volume) -> dict[str, int]:
+    flags = volume.sweeps[0]["HID"].attrs
+    counts = np.zeros(flags["flag_values"].max() + 1, dtype=int)
+    for sweep in volume.sweeps:
+        codes = sweep["HID"].values
+        counts += np.bincount(codes[codes >= 0].astype(np.intp), minlength=counts.size)
+    return dict(zip(flags["flag_meanings"].split(), counts[flags["flag_values"]].tolist(), strict=True))

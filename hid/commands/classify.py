@@ -1,0 +1,56 @@
+"""``hid classify``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hid.commands._radar_options import RadarOptions, with_radar_options
+
+
+def register(app: typer.Typer) -> None:
+    app.command("classify", no_args_is_help=True)(classify)
+
+
+@with_radar_options()
+def classify(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Radar files, or CSV files of gates.")
+    ],
+    output: Annotated[
+        str,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="OUT",
+            help="x.nc (CfRadial 2, or a grid), x.h5 (ODIM) or x.csv (gates); a folder for several volumes.",
+        ),
+    ],
+    options: RadarOptions,
+    plot: Annotated[
+        str | None,
+        typer.Option(
+            "--plot", metavar="PNG", help="Draw the fields and classes; a folder for several volumes."
+        ),
+    ] = None,
+    plot_sweep: Annotated[
+        int | None,
+        typer.Option("--plot-sweep", metavar="N", min=0, help="The sweep to draw, counted from 0."),
+    ] = None,
+    file_format: Annotated[
+        str | None,
+        typer.Option(
+            "--format", metavar="cfradial2|cfradial1|odim", help="Format of OUT. Py-ART reads cfradial1."
+        ),
+    ] = None,
+) -> None:
+    """Classify hydrometeors in radar files or in a CSV of gates.
+
+    Files that hold the moments or sweeps of one volume are joined. Example:
+
+    \b
+    hid classify volume.h5 --band C --freezing-level 4.1km --plot out.png -o out.nc
+    """
+    from hid.commands._classify_run import Request, run
+
+    run(Request(files, output, plot, plot_sweep, file_format, options))

@@ -1,0 +1,113 @@
+"""From radar data to classes: read, prepare, classify."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import xarray as xr
+
+from hid.classifier import DEFAULT_MIN_SCORE, GateClasses, classify_gates
+from hid.common.errors import InputError
+from hid.common.output import PathLike
+from hid.common.units import length_m
+from hid.io import Volume, open_radar
+from hid.prepare.results import class_fields, prepared_fields, volume_record
+from hid.prepare.settings import Settings, Soundings
+from hid.prepare.sweep import has_rays, moment, ray_elevations
+from hid.prepare.tables import TableChoice, table_for_volume
+from hid.prepare.volume import prepare_volume
+from hid.table import Table
+
+__all__ = ["Settings", "classify", "classify_volume"]
+
+_CLASSIFIED = ("zh", "zdr", "kdp", "rhohv", "temperature", "ldr", "delta")
+
+
+def classify(
+    data: Any,
+    *,
+    table: Table | PathLike | None = None,
+    band: str | None = None,
+    any_wavelength: bool = False,
+    sounding: Soundings | None = None,
+    freezing_level: float | str | None = None,
+    lapse_rate: float = 6.5,
+    altitude: float | None = None,
+    fields: Mapping[str, str] | None = None,
+    weights: Mapping[str, float] | None = None,
+    min_score: float | None = None,
+    zh_offset: float = 0.0,
+    zdr_offset: float = 0.0,
+    mask: bool = True,
+    phase: bool = True,
+    kdp: str = "auto",
+    attenuation: bool = True,
+    adaptive: bool = True,
+    big_drops: bool = True,
+    amounts: bool = False,
+) -> Any:
+    """Prepare and classify one radar volume. ``data`` itself is not changed.
+
+    ``data`` is an xarray Dataset (a sweep or a grid) or DataTree, a Py-ART Radar, or the path or paths of one
+    volume. A Dataset or a grid comes back as a Dataset, and all else as a DataTree, with HID, HID_SCORE,
+    HID_MARGIN and the values that were classified (HID_ZH, HID_ZDR, ...) added to each sweep.
+
+    table, band: by default the shipped table for the wavelength in the data; ``any_wavelength`` lifts the check.
+    sounding: a file, a folder, a ``Sounding`` or a list of them; the nearest in time is used.
+    freezing_level, altitude: in m above sea level. ``lapse_rate`` is in K/km.
+    fields: the variables that hold moments, like ``{"zh": "DBZH"}``.
+    weights, min_score: as in ``classify_gates``.
+    zh_offset, zdr_offset: dB added to the measurements.
+    mask, phase, attenuation, adaptive, big_drops: switches for the steps of the preparation.
+    kdp: "file", "phidp", or "auto" for the file's own when it is sound.
+    amounts: also add RATE, D0, LWC and IWC.
+    """
+    options = {name: value for name, value in locals().items() if name != "data"}
+    settings = Settings(**options | {"freezing_level": _metres(freezing_level), "fields": fields or {}})
+    return classify_volume(open_radar(data, fields=settings.fields), settings).to_xarray()
+
+
+def _metres(level: float | str | None) -> float | None:
+    if isinstance(level, str):
+        return length_m(level, "freezing_level")
+    if level is not None and 0 < abs(level) < 10:
+        raise InputError(f"freezing_level={level:g} is in metres; for km, write '{level:g}km'")
+    return level
+
+
+def classify_volume(volume: Volume, settings: Settings) -> Volume:
+    """``volume``, opened with ``settings.fields``, with its classes and a record of how they were made."""
+    if settings.altitude is not None:
+        volume = replace(volume, altitude=settings.altitude)
+    choice = table_for_volume(volume, settings)
+    works = prepare_volume(volume, settings, choice)
+    record = volume_record(choice.table, settings, dict(enumerate(volume.moments)), works)
+    sweeps = [
+        _classified(sweep, works.pop(i, None), choice, settings) for i, sweep in enumerate(volume.sweeps)
+    ]
+    return volume.with_sweeps(sweeps).with_attrs(**record)
+
+
+def _classified(
+    sweep: xr.Dataset, work: xr.Dataset | None, choice: TableChoice, settings: Settings
+) -> xr.Dataset:
+    if work is None:
+        like = max((sweep.variables[name] for name in sweep.data_vars), key=lambda variable: variable.size)
+        return sweep.assign(class_fields(None, choice.table, like))
+    classes = class_fields(_gate_classes(work, choice.table, settings), choice.table, work.variables["zh"])
+    sweep = sweep.assign(classes | prepared_fields(work))
+    if settings.amounts:
+        from hid.amounts import add_amounts
+
+        return add_amounts(sweep, choice.table, wavelength=choice.wavelength)
+    return sweep
+
+
+def _gate_classes(work: xr.Dataset, table: Table, settings: Settings) -> GateClasses:
+    return classify_gates(
+        **{name: moment(work, name) for name in _CLASSIFIED if name in work},
+        elevation=ray_elevations(work)[:, None] if has_rays(work) else None,
+        table=table,
+        weights=settings.weights,
+        min_score=DEFAULT_MIN_SCORE if settings.min_score is None else settings.min_score,
+    )

@@ -1,0 +1,3 @@
+"""The steps between a radar's moments and the values that are classified."""
+
+__all__: list[str] = []

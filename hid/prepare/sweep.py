@@ -1,0 +1,80 @@
+"""The sweep that the steps work on: moments under our own names, in single precision."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from hid.common.errors import InputError
+from hid.common.jit import cores, thread_map
+
+Field = NDArray[np.float32]
+POLARIMETRIC = ("zdr", "kdp", "rhohv", "phidp")
+_GATES_A_THREAD = 100_000
+
+
+def working_sweep(sweep: xr.Dataset, names: Mapping[str, str]) -> xr.Dataset:
+    """``sweep`` with only the moments, which ``names`` maps to its variables: ``{"zh": "DBZH", ...}``."""
+    dims = sorted(sweep[names["zh"]].dims, key=lambda dim: dim == "range")
+    sizes = {dim: sweep.sizes[dim] for dim in dims}
+    moments = {
+        moment: (dims, np.ascontiguousarray(sweep.variables[name].set_dims(sizes).values, dtype=np.float32))
+        for moment, name in names.items()
+    }
+    work = xr.Dataset(moments, coords=sweep.coords)
+    if "elevation" in sweep.data_vars:
+        work = work.assign_coords(elevation=sweep["elevation"])
+    return work
+
+
+def has_rays(sweep: xr.Dataset) -> bool:
+    return sweep["zh"].ndim == 2 and sweep["zh"].dims[1] == "range"
+
+
+def is_polarimetric(sweep: xr.Dataset) -> bool:
+    return any(name in sweep for name in POLARIMETRIC)
+
+
+def moment(sweep: xr.Dataset, name: str) -> Field:
+    """The values of a moment; all NaN if the sweep lacks it."""
+    if name not in sweep.variables:
+        return np.full(sweep.variables["zh"].shape, np.nan, dtype=np.float32)
+    return np.require(sweep.variables[name].values, np.float32, ["C", "W"])
+
+
+def with_moments(sweep: xr.Dataset, **values: Field) -> xr.Dataset:
+    dims = sweep.variables["zh"].dims
+    return sweep.assign({name: (dims, array) for name, array in values.items()})
+
+
+def recorded(sweep: xr.Dataset, step: str, what: str) -> xr.Dataset:
+    """``sweep`` with a note of what ``step`` did, in the attribute ``hid_<step>``."""
+    return sweep.assign_attrs({f"hid_{step}": what})
+
+
+def ranges_km(sweep: xr.Dataset) -> NDArray[np.float64]:
+    distance = np.asarray(sweep["range"].values, dtype=float) / 1e3
+    if not np.all(np.diff(distance) > 0):
+        raise InputError("the ranges of a sweep's gates do not increase")
+    return distance
+
+
+def gate_km(sweep: xr.Dataset) -> float:
+    steps = np.diff(ranges_km(sweep))
+    return float(np.median(steps)) if steps.size else 1.0
+
+
+def ray_elevations(sweep: xr.Dataset) -> NDArray[np.float64]:
+    """The elevation of each ray, up to 90°: a ray beyond the zenith counts from the far horizon."""
+    if "elevation" not in sweep.variables:
+        raise InputError("a sweep has no elevation; give it a coordinate of that name, in degrees")
+    given = np.broadcast_to(np.asarray(sweep["elevation"].values, dtype=float), sweep["zh"].shape[:1])
+    return np.degrees(np.arcsin(np.sin(np.radians(given))))
+
+
+def over_rays(work: Callable[[slice], object], shape: tuple[int, ...]) -> None:
+    """Call ``work`` on blocks of rays that together cover a sweep of this shape, on all cores."""
+    blocks = max(1, min(4 * cores(), shape[0], shape[0] * shape[1] // _GATES_A_THREAD))
+    edges = np.linspace(0, shape[0], blocks + 1).astype(int)
+    thread_map(work, map(slice, edges[:-1], edges[1:]))

@@ -1,0 +1,7 @@
+"""Air temperature at each gate: soundings, model fields and the height of the beam."""
+
+from hid.temperature.beam import beam_height
+from hid.temperature.reading import read_soundings
+from hid.temperature.sounding import Sounding
+
+__all__ = ["Sounding", "beam_height", "read_soundings"]
