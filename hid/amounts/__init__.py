@@ -1,7 +1,7 @@
 """From classes to amounts: rain rate, drop size, and water and ice content.
 
 ``add_amounts`` and ``gate_amounts`` choose a relation for each gate. The relations themselves take numbers,
-arrays or DataArrays. Those with a ``table`` are fitted by the simulator; the others are named for their source.
+arrays or DataArrays. Those with a ``table`` are fitted by the simulator; the rest are named for their source.
 """
 
 from hid.amounts.drops import (

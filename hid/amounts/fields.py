@@ -102,7 +102,7 @@ def gate_amounts(
 
 
 def add_amounts(sweep: "xr.Dataset", table: TableLike, *, wavelength: float | None = None) -> "xr.Dataset":
-    """A sweep or grid from ``hid.classify``, with RATE, D0, LWC, IWC, RATE_METHOD and CONTENT_METHOD added."""
+    """A sweep or grid from ``hid.classify``, with RATE, D0, LWC, IWC and their two methods added."""
     if "HID" not in sweep or "HID_ZH" not in sweep:
         raise InputError("amounts need a classified sweep, with HID and HID_ZH; run hid.classify first")
     table = load_table(table)

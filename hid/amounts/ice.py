@@ -84,7 +84,7 @@ def graupel_rate_straka2000(zh: Field, *, wavelength: float, n0: float = 8000.0)
 
 @quantity(*_ICE, RAYLEIGH)
 def snow_content_straka2000(zh: Field, *, wavelength: float, kind: str = "aggregates") -> Field:
-    """Ice in g/m3 for ``aggregates`` or ``snow`` (to 40 dBZ), ``stratiform`` (to 30) or ``cirrus`` (to 10)."""
+    """g/m3 for ``aggregates`` or ``snow`` (to 40 dBZ), ``stratiform`` (to 30) or ``cirrus`` (to 10)."""
     if kind not in _SNOW:
         raise InputError(f"kind={kind!r}: choose one of {', '.join(_SNOW)}")
     a, b, largest = _SNOW[kind]

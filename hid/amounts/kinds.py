@@ -28,8 +28,9 @@ _NOUNS = {
 _KIND_OF = {noun: kind for kind, nouns in _NOUNS.items() for noun in nouns.split()}
 _WET = {"wet", "melting"}
 _QUALIFIERS = (
-    "dry small medium large big giant light moderate heavy low high density concentration vertical horizontal "
-    "oriented aligned thick thin rimed pristine spongy supercooled freezing mixture mix mixed and with"
+    "dry small medium large big giant light moderate heavy low high density concentration vertical "
+    "horizontal oriented aligned thick thin rimed pristine spongy supercooled freezing "
+    "mixture mix mixed and with"
 )
 
 

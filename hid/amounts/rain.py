@@ -19,7 +19,7 @@ def rate_marshall_palmer1948(zh: Field, *, wavelength: float) -> Field:
 
 @quantity(*_RATE, RAYLEIGH)
 def rate_vieux_bedient1998(zh: Field, *, wavelength: float, tropical: bool = False) -> Field:
-    """R in mm/h by the WSR-88D's laws, up to 75 dBZ. Against hail they cap Zh at 51 dBZ, or 55 if tropical."""
+    """R in mm/h by the WSR-88D's laws, up to 75 dBZ. They cap Zh at 51 dBZ, or at 55 if tropical."""
     a, b, cap = (1.00e-2, 0.833, 55.0) if tropical else (1.70e-2, 0.714, 51.0)
     return a * linear(np.minimum(within(zh, -np.inf, 75), cap)) ** b
 

@@ -1,4 +1,4 @@
-"""Published liquid water contents. Zh is in dBZ, Zdr in dB, Kdp in deg/km one-way and the wavelength in mm."""
+"""Published water contents. Zh is in dBZ, Zdr in dB, Kdp in deg/km one-way and the wavelength in mm."""
 
 import numpy as np
 

@@ -1,0 +1,138 @@
+"""Running one function on many volumes with dask.distributed, a few at a time."""
+
+import logging
+import math
+import time
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import islice
+from queue import Empty, SimpleQueue
+from types import ModuleType
+from typing import Any, TypeVar
+
+from hid.common.errors import DataWarning, InputError
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_LOOPBACK = "127.0.0.1"
+_CONNECT_SECONDS = 10
+_POLL_SECONDS = 5
+_NO_WORKER_SECONDS = 600
+_RESUME = "finished volumes are kept, so run the same command again"
+
+
+def require_distributed() -> ModuleType:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("hid archive needs dask.distributed: pip install 'scatsim[archive]'") from None
+    return distributed
+
+
+@contextmanager
+def connect(scheduler: str | None, workers: int) -> Iterator[Any]:
+    """A client of ``scheduler``, or else of a new cluster of ``workers`` processes on loopback."""
+    distributed = require_distributed()
+    with ExitStack() as stack:
+        stack.enter_context(_quiet("distributed"))
+        target = scheduler or stack.enter_context(_local_cluster(distributed, workers))
+        try:
+            client = distributed.Client(target, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"--scheduler {scheduler}: cannot connect ({error})") from None
+        yield stack.enter_context(client)
+
+
+@contextmanager
+def _quiet(name: str) -> Iterator[None]:
+    logger = logging.getLogger(name)
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+
+
+def _local_cluster(distributed: ModuleType, workers: int) -> Any:
+    return distributed.LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host=_LOOPBACK,
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": f"{_LOOPBACK}:0"},
+        silence_logs=logging.CRITICAL,
+        env={"NUMBA_NUM_THREADS": "1"},
+    )
+
+
+def map_unordered(
+    client: Any, function: Callable[[Item], Result], items: Iterable[Item]
+) -> Iterator[tuple[Item, Result | None]]:
+    """Each item with its result, as they finish. It is None if the item kills the worker that takes it.
+
+    The scheduler gives the work of a lost worker to another, but gives up on all that was queued behind an
+    item which kills several. Such items get one more turn, alone.
+    """
+    suspects = []
+    for item, result in _stream(client, function, items, alone=False):
+        if result is None:
+            suspects.append(item)
+        else:
+            yield item, result
+    if suspects:
+        yield from _stream(client, function, suspects, alone=True)
+
+
+def _stream(
+    client: Any, function: Callable[[Item], Result], items: Iterable[Item], alone: bool
+) -> Iterator[tuple[Item, Result | None]]:
+    """Keep two items in hand for each thread of the cluster, which may grow and shrink meanwhile."""
+    waiting = iter(items)
+    running: dict[Any, Item] = {}
+    finished: SimpleQueue[Any] = SimpleQueue()
+    window, counted = 0, -math.inf
+    while True:
+        if time.monotonic() - counted > _POLL_SECONDS:
+            threads, counted = _threads(client), time.monotonic()
+            window = 1 if alone else 2 * threads
+        for item in islice(waiting, max(window - len(running), 0)):
+            future = client.submit(function, item, pure=False)
+            running[future] = item
+            future.add_done_callback(finished.put)
+        if not running:
+            return
+        with suppress(Empty):
+            future = finished.get(timeout=_POLL_SECONDS)
+            yield running.pop(future), _result(future)
+
+
+def _result(future: Any) -> Any:
+    try:
+        return future.result()
+    except require_distributed().KilledWorker:
+        return None
+    except (CancelledError, OSError):
+        raise InputError(f"the scheduler is lost; {_RESUME}") from None
+    except Exception as error:  # the function catches its own faults, so the worker could not even start it
+        raise InputError(f"a worker cannot run hid ({error!r}); install the same scatsim on all") from None
+
+
+def _threads(client: Any) -> int:
+    """The threads of the cluster, once it has any."""
+    for waited in range(_NO_WORKER_SECONDS):
+        try:
+            if client.status != "running":
+                raise ConnectionError
+            if threads := sum(client.nthreads().values()):
+                return threads
+        except (CancelledError, OSError, RuntimeError, AttributeError):
+            raise InputError(f"the scheduler is lost; {_RESUME}") from None
+        if waited == _CONNECT_SECONDS:
+            message = f"the scheduler has no workers; waiting {_NO_WORKER_SECONDS // 60} minutes for one"
+            warnings.warn(message, DataWarning, stacklevel=2)
+        time.sleep(1)
+    raise InputError(f"the scheduler has had no workers for {_NO_WORKER_SECONDS // 60} minutes; {_RESUME}")

@@ -1,0 +1,157 @@
+"""From the merged counts and sums of each group to the variables of ``statistics.nc``."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from hid.archive.grid import Grid
+from hid.archive.summary import FORMAT_VERSION, require_version
+from hid.archive.tally import EDGES, PROFILES, REGIMES, UNIT, Tally
+from hid.common.errors import InputError
+from hid.common.output import PathLike, atomic_output
+
+_VERSION_KEY = "hid_statistics_version"
+#: The dimensions of each array of a tally, after group and regime.
+_DIMS = {
+    "observed_count": ("height",),
+    "class_count": ("height", "hydrometeor"),
+    "d0_histogram": ("height", "d0"),
+    **{f"{name}_{part}": ("height",) for name in PROFILES for part in ("count", "sum")},
+    "rate_count": ("rate",),
+    "rate_sum": ("rate",),
+    "lwp_count": ("path",),
+    "iwp_count": ("path",),
+    "iwp_fraction_count": ("fraction",),
+}
+#: Units and long name of each coordinate and variable.
+_ABOUT = {
+    "height": ("m", "height above the radar"),
+    "d0": ("mm", "median volume diameter"),
+    "rate": ("mm h-1", "rain rate"),
+    "path": ("kg m-2", "water or ice path"),
+    "fraction": ("1", "IWP / (IWP + LWP)"),
+    "volumes": ("1", "number of radar volumes"),
+    "observed_count": ("1", "grid points that the radar looked at"),
+    "class_count": ("1", "grid points of each class"),
+    "class_frequency": ("1", "share of each class in the echo at a height"),
+    "zh_mean": ("dBZ", "mean of Zh in dBZ"),
+    "zh_linear_mean": ("dBZ", "mean of linear Zh"),
+    "zdr_mean": ("dB", "mean of Zdr at horizontal incidence"),
+    "d0_mean": ("mm", "mean median volume diameter"),
+    "lwc_mean": ("g m-3", "mean liquid water content of the echo"),
+    "iwc_mean": ("g m-3", "mean ice water content of the echo"),
+    **{f"{name}_count": ("1", f"grid points in {name}_mean") for name in ("zh", "zdr", "d0", "lwc", "iwc")},
+    "d0_frequency": ("1", "share of each D0 in the rain at a height"),
+    "column_count": ("1", "columns with echo"),
+    "area_fraction": ("1", "share of the regime in the convective and stratiform columns"),
+    "rate_count": ("1", "raining columns"),
+    "dry_count": ("1", "columns without echo near the ground"),
+    "unknown_rate_count": ("1", "columns with echo but no rain rate near the ground"),
+    "rate_frequency": ("1", "share of each rain rate in the raining columns"),
+    "rain_volume_fraction": ("1", "share of each rain rate in the regime's rain volume"),
+    "rain_fraction": ("1", "share of the regime in the total rain volume"),
+    "rain_flux": ("m3 h-1", "rain volume an hour, in the mean radar volume"),
+    "rate_mean": ("mm h-1", "mean rain rate of the raining and dry columns"),
+    "lwp_count": ("1", "columns by liquid water path"),
+    "iwp_count": ("1", "columns by ice water path"),
+    "lwp_mean": ("kg m-2", "mean liquid water path of the columns with echo"),
+    "iwp_mean": ("kg m-2", "mean ice water path of the columns with echo"),
+    "iwp_fraction": ("1", "share of ice in the summed paths"),
+    "iwp_fraction_frequency": ("1", "share of the columns by their IWP / (IWP + LWP)"),
+}
+
+
+def build_statistics(
+    tallies: Mapping[str, Tally], volumes: Mapping[str, int], classes: Mapping[str, int], grid: Grid
+) -> xr.Dataset:
+    """``tallies`` and ``volumes`` hold the sums and the number of volumes of each group."""
+    sums = xr.Dataset(
+        {
+            name: (("group", "regime", *_DIMS.get(name, ())), np.stack([t[name] for t in tallies.values()]))
+            for name in next(iter(tallies.values()))
+        }
+    )
+    sums["volumes"] = ("group", [volumes[group] for group in tallies])
+    derived = sums.assign(_profiles(sums) | _rain(sums, grid) | _paths(sums))
+    statistics = derived[[name for name in _ABOUT if name in derived.data_vars]].assign_coords(
+        group=list(tallies),
+        regime=list(REGIMES),
+        height=grid.heights,
+        hydrometeor=list(classes),
+        code=("hydrometeor", list(classes.values())),
+        **{name: (edges[1:] + edges[:-1]) / 2 for name, edges in EDGES.items()},
+        **{f"{name}_bounds": ((name, "side"), np.c_[edges[:-1], edges[1:]]) for name, edges in EDGES.items()},
+    )
+    for name, (units, long_name) in _ABOUT.items():
+        statistics[name].attrs = {"units": units, "long_name": long_name}
+    for name in EDGES:
+        statistics[name].attrs["bounds"] = f"{name}_bounds"
+    sizes = {f"grid_{name}_m": float(value) for name, value in vars(grid).items()}
+    return statistics.assign_attrs({"Conventions": "CF-1.10", _VERSION_KEY: FORMAT_VERSION, **sizes})
+
+
+def _ratio(part: xr.DataArray, whole: xr.DataArray) -> xr.DataArray:
+    return part / whole.where(whole > 0)
+
+
+def _shares(counts: xr.DataArray, dim: str) -> xr.DataArray:
+    return _ratio(counts, counts.sum(dim))
+
+
+def _profiles(sums: xr.Dataset) -> dict[str, xr.DataArray]:
+    means = {
+        f"{name}_mean": _ratio(sums[f"{name}_sum"] * unit, sums[f"{name}_count"])
+        for name, unit in PROFILES.items()
+    }
+    linear = means.pop("z_linear_mean")
+    split = sums.column_count.isel(regime=slice(2)).sum("regime")
+    return means | {
+        "zh_linear_mean": 10 * xr.apply_ufunc(np.log10, linear.where(linear > 0)),
+        "class_frequency": _shares(sums.class_count, "hydrometeor"),
+        "d0_frequency": _shares(sums.d0_histogram, "d0"),
+        "area_fraction": _ratio(np.minimum(sums.column_count, split), split),
+    }
+
+
+def _rain(sums: xr.Dataset, grid: Grid) -> dict[str, xr.DataArray]:
+    total = sums.rate_sum.sum("rate") * UNIT
+    return {
+        "rate_frequency": _shares(sums.rate_count, "rate"),
+        "rain_volume_fraction": _shares(sums.rate_sum, "rate"),
+        "rain_fraction": _ratio(total, total.isel(regime=-1)),
+        "rain_flux": _ratio(total * grid.spacing**2 / 1e3, sums.volumes),
+        "rate_mean": _ratio(total, sums.rate_count.sum("rate") + sums.dry_count),
+    }
+
+
+def _paths(sums: xr.Dataset) -> dict[str, xr.DataArray]:
+    columns = sums.lwp_count.sum("path")
+    return {
+        "lwp_mean": _ratio(sums.lwp_sum * UNIT, columns),
+        "iwp_mean": _ratio(sums.iwp_sum * UNIT, columns),
+        "iwp_fraction": _ratio(sums.iwp_sum, sums.iwp_sum + sums.lwp_sum),
+        "iwp_fraction_frequency": _shares(sums.iwp_fraction_count, "fraction"),
+    }
+
+
+def save_statistics(statistics: xr.Dataset, path: Path) -> None:
+    packed = {name: {"zlib": True} for name, values in statistics.data_vars.items() if values.size > 500}
+    with atomic_output(path) as scratch:
+        statistics.to_netcdf(scratch, engine="h5netcdf", encoding=packed)
+
+
+def open_statistics(path: PathLike) -> xr.Dataset:
+    """The ``statistics.nc`` of an archive, given the file or its folder."""
+    file = Path(path) / "statistics.nc" if Path(path).is_dir() else Path(path)
+    if not file.is_file():
+        raise InputError(f"{file}: no such file")
+    try:
+        statistics = xr.load_dataset(file, engine="h5netcdf")
+    except (OSError, ValueError):
+        statistics = xr.Dataset()
+    if _VERSION_KEY not in statistics.attrs:
+        raise InputError(f"{file}: is damaged, or is not a statistics file of hid archive")
+    require_version(file, statistics.attrs[_VERSION_KEY])
+    return statistics

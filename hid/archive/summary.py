@@ -1,0 +1,58 @@
+"""The summary of one volume, and its file: integer arrays and one JSON text in a NumPy archive."""
+
+import dataclasses
+import json
+import zipfile
+import zlib
+from pathlib import Path
+
+import numpy as np
+
+from hid.archive.tally import Tally
+from hid.common.errors import InputError
+from hid.common.output import atomic_output
+
+FORMAT_VERSION = 1
+
+
+@dataclasses.dataclass(frozen=True)
+class Summary:
+    tally: Tally
+    classes: dict[str, int]
+    time: str  #: UTC in ISO 8601, or NaT
+    site: str
+    table: str
+    warnings: list[str]
+    software: str
+
+
+def save_summary(path: Path, summary: Summary, fingerprint: str) -> None:
+    """Write ``summary``, with the ``fingerprint`` of all that it was made from."""
+    about = {name: value for name, value in vars(summary).items() if name != "tally"}
+    text = json.dumps({"format_version": FORMAT_VERSION, "fingerprint": fingerprint, "volume": about})
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with atomic_output(path) as scratch:
+        np.savez_compressed(scratch, about=np.frombuffer(text.encode(), np.uint8), **summary.tally)  # type: ignore[arg-type]
+
+
+def load_summary(path: Path, fingerprint: str) -> Summary | None:
+    """The summary, or None if it is absent, damaged or was made from something else."""
+    try:
+        with path.open("rb") as stream, np.load(stream, allow_pickle=False) as stored:
+            about = json.loads(stored["about"].tobytes())
+            require_version(path, about["format_version"])
+            if about["fingerprint"] != fingerprint:
+                return None
+            return Summary({name: stored[name] for name in stored if name != "about"}, **about["volume"])
+    except InputError:
+        raise
+    except (OSError, EOFError, ValueError, KeyError, TypeError, zipfile.BadZipFile, zlib.error):
+        return None
+
+
+def require_version(path: Path, version: int) -> None:
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path}: has format version {version}, and this hid reads up to {FORMAT_VERSION}; "
+            "upgrade it, or use another folder"
+        )

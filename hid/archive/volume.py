@@ -1,0 +1,98 @@
+"""The work on one volume, which runs on a worker: read, prepare, classify, grid, split and count."""
+
+import threading
+import warnings
+from dataclasses import replace
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+
+from hid.amounts import gate_amounts
+from hid.amounts.blend import at_horizontal
+from hid.archive.grid import Grid, sample
+from hid.archive.steiner import convective_steiner1995
+from hid.archive.summary import Summary
+from hid.archive.tally import tally
+from hid.common.errors import DataWarning, InputError
+from hid.io import Volume, open_radar
+from hid.pipeline import Settings, classify_volume
+from hid.prepare.tables import TableChoice, table_for_volume
+
+_FIELDS = ("HID", "HID_ZH", "HID_ZDR", "HID_KDP", "HID_TEMPERATURE", "elevation")
+_AMOUNTS = ("RATE", "D0", "LWC", "IWC")
+_ONE_AT_A_TIME = threading.Lock()  # the netCDF library and the catching of warnings are not thread-safe
+
+Fields = dict[str, np.ndarray]
+
+
+def summarise_files(files: list[Path], settings: Settings, grid: Grid) -> Summary | str:
+    """The summary of the volume in ``files``, or the cause of its failure."""
+    with _ONE_AT_A_TIME, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", DataWarning)
+        try:
+            volume = open_radar(files, fields=settings.fields)
+            summary = summarise(volume, settings, grid)
+        except InputError as error:
+            return _without_name(str(error), files)
+        except Exception as error:  # whatever a damaged file makes a library raise, the other files go on
+            return " ".join(f"{type(error).__name__}: {error}".split())
+    notes = (
+        _without_name(str(note.message), files) for note in caught if issubclass(note.category, DataWarning)
+    )
+    return replace(summary, warnings=list(dict.fromkeys(notes)))
+
+
+def _without_name(message: str, files: list[Path]) -> str:
+    """The message without the volume's name, so that the same fault reads the same in all volumes."""
+    label = Volume([], sources=tuple(files)).label
+    return message.removeprefix(f"{label}: ")
+
+
+def summarise(volume: Volume, settings: Settings, grid: Grid) -> Summary:
+    choice = table_for_volume(volume, settings)
+    classified = classify_volume(volume, replace(settings, table=choice.table, amounts=False))
+    x, y = np.meshgrid(grid.axis, grid.axis)
+    found = sample(classified, _FIELDS, x, y, grid.heights[:, None, None], grid)
+    if not found["observed"].any():
+        raise InputError("no classified gate lies on the grid; see --max-range and --top")
+    elevation = np.nan_to_num(found["elevation"])
+    with np.errstate(all="ignore"):
+        zdr, _ = at_horizontal(found["HID_ZDR"], found["HID_KDP"], elevation)
+    fields = {"observed": found["observed"], "hid": found["HID"], "zh": found["HID_ZH"], "zdr": zdr}
+    regime = convective_steiner1995(_steiner_map(classified, found["observed"], grid), spacing=grid.spacing)
+    classes = {"unclassified": 0, **choice.table.classes}
+    counts = tally(fields | _amounts(found, choice, settings.amounts), regime, list(classes.values()), grid)
+    time = str(np.datetime64(volume.time, "s"))
+    return Summary(counts, classes, time, volume.site, choice.table.identity, [], version("scatsim"))
+
+
+def _amounts(found: Fields, choice: TableChoice, required: bool) -> Fields:
+    """Amounts at the grid points alone: the same numbers as at their gates, for far less work."""
+    inputs = {name.removeprefix("HID_").lower(): found[name] for name in _FIELDS[1:]}
+    try:
+        amounts = gate_amounts(found["HID"], **inputs, table=choice.table, wavelength=choice.wavelength)
+    except InputError as error:
+        if required:
+            raise
+        warnings.warn(f"statistics of amounts are left empty: {error}", DataWarning, stacklevel=2)
+        return {name.lower(): np.full(found["HID"].shape, np.nan) for name in _AMOUNTS}
+    return {name.lower(): amounts[name].to_numpy(float).reshape(found["HID"].shape) for name in _AMOUNTS}
+
+
+def _steiner_map(volume: Volume, observed: np.ndarray, grid: Grid) -> np.ndarray:
+    """Zh at the level of the split or, in a gap between tilts, up to 1 km from it.
+
+    It is the linear mean of nine points in each cell, since the noise of single gates would pass for peaks.
+    """
+    offset = np.where(observed, np.abs(grid.heights - grid.steiner_level)[:, None, None], np.inf)
+    near = offset.min(axis=0) <= max(1000.0, grid.level_spacing / 2)
+    x, y = (axis[near] for axis in np.meshgrid(grid.axis, grid.axis))
+    dx, dy = np.mgrid[-1:2, -1:2].reshape(2, 9, 1) * grid.spacing / 3
+    found = sample(volume, ["HID_ZH"], x + dx, y + dy, grid.heights[offset.argmin(axis=0)][near], grid)
+    total = np.nansum(10 ** (found["HID_ZH"] / 10), axis=0)
+    zh = np.full(near.shape, np.nan)
+    zh[near] = 10 * np.log10(
+        np.where(total > 0, total, np.nan) / np.maximum(found["observed"].sum(axis=0), 1)
+    )
+    return zh

@@ -1,0 +1,100 @@
+"""``hid archive``: statistics over many volumes."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from hid.commands._radar_options import RadarOptions, with_radar_options
+from hid.common.console import progress_bar
+from hid.common.errors import InputError
+from hid.common.units import length_m
+
+if TYPE_CHECKING:
+    from hid.archive import ArchiveResult
+
+_FAILURES_SHOWN = 20
+
+
+def _option(name: str, metavar: str, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text, show_default=False)
+
+
+Length = str | None
+
+
+@with_radar_options()
+def archive(
+    paths: Annotated[
+        list[Path], typer.Argument(metavar="FILE_OR_DIR...", help="Radar files, and folders to search.")
+    ],
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="Folder for the results.")],
+    options: RadarOptions,
+    periods: Annotated[
+        Path | None, _option("--periods", "CSV", "Group by its columns name, start and end (UTC).")
+    ] = None,
+    wind: Annotated[
+        Path | None,
+        _option("--wind", "CSV", "Group into monsoon and break by its time and u (850 hPa, m/s)."),
+    ] = None,
+    scheduler: Annotated[
+        str | None, _option("--scheduler", "ADDRESS", "A running dask scheduler. Default: a local cluster.")
+    ] = None,
+    workers: Annotated[
+        int | None, _option("--workers", "N", "Processes of the local cluster. Default: one for each core.")
+    ] = None,
+    spacing: Annotated[Length, _option("--spacing", "LENGTH", "Of the grid's columns. Default: 2km.")] = None,
+    level_spacing: Annotated[
+        Length, _option("--level-spacing", "LENGTH", "Of its levels. Default: 1km.")
+    ] = None,
+    max_range: Annotated[Length, _option("--max-range", "LENGTH", "Its radius. Default: 100km.")] = None,
+    top: Annotated[Length, _option("--top", "HEIGHT", "Its top above the radar. Default: 20km.")] = None,
+    steiner_level: Annotated[
+        Length,
+        _option("--steiner-level", "HEIGHT", "Of the convective split, above the radar. Default: 3km."),
+    ] = None,
+) -> None:
+    """Classify and grid many volumes, and write their statistics and pictures.
+
+    A rerun skips the volumes that are finished. Bad files are listed, and make the exit status 1.
+    """
+    from hid.archive import Grid, run_archive
+
+    lengths = {
+        "spacing": spacing,
+        "level_spacing": level_spacing,
+        "max_range": max_range,
+        "top": top,
+        "steiner_level": steiner_level,
+    }
+    grid = Grid(
+        **{k: length_m(text, f"--{k.replace('_', '-')}") for k, text in lengths.items() if text is not None}
+    )
+    where: dict[str, Any] = {"periods": periods, "wind": wind, "scheduler": scheduler, "workers": workers}
+    with progress_bar("Volumes") as report:
+        result = run_archive(paths, output, grid=grid, progress=report, **where, **vars(options.settings()))
+    _report(result, output)
+
+
+def _report(result: "ArchiveResult", output: Path) -> None:
+    failed = len(result.failures)
+    print(f"Volumes: {result.computed} computed, {result.reused} skipped as finished, {failed} failed")
+    if result.statistics is not None:
+        for group, count in result.statistics.volumes.to_series().items():
+            print(f"  {group}: {count}")
+        print(f"Wrote {output / 'statistics.nc'}, volumes.csv and the pictures")
+    for file, cause in list(result.failures.items())[:_FAILURES_SHOWN]:
+        print(f"failed: {file}: {cause}", file=sys.stderr)
+    if result.statistics is None:
+        raise InputError(
+            f"no volume could be used, so no statistics were written; see {output / 'volumes.csv'}"
+        )
+    if failed:
+        raise InputError(
+            f"the statistics lack {failed} that failed; {output / 'volumes.csv'} lists each cause"
+        )
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(archive)
