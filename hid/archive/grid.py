@@ -14,8 +14,8 @@ from hid.common.errors import InputError
 from hid.io import Volume
 
 MAX_POINTS = 5_000_000
-#: A ray reaches this far to each side: half a usual beam, and a margin that closes gaps between low tilts.
-_REACH = np.radians(0.6)
+#: A ray reaches this far to each side, which leaves no holes among rays and tilts one degree apart.
+_REACH = np.radians(0.75)
 _SAME_TILT = 0.2  # degrees
 _EARTH = 4 / 3 * 6_371_000.0
 

@@ -10,6 +10,7 @@ from hid.common.delimited import Sheet
 from hid.common.errors import InputError
 
 _DAY_AND_MONTH = re.compile(r"(\d{1,2})([/.-]) ?(\d{1,2})\2 ?\d{4}\b")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d")
 _ADVICE = "write it like 2006-01-19 or 2006-01-19 05:00"
 #: Two stand-ins for what a text leaves out: a part is given if both lead to the same value.
 _DEFAULTS = (datetime(2001, 1, 1, 0), datetime(2004, 3, 2, 1))
@@ -52,20 +53,25 @@ def _day_first(sheet: Sheet, columns: dict[str, np.ndarray]) -> bool:
 
 
 def _parse(cell: str, day_first: bool) -> tuple[datetime, bool]:
-    if not re.search(r"(?<![\d.,+])\d{4}", cell) or re.fullmatch(r"\d{1,7}([.,]\d*)?", cell):
-        raise ValueError("no year in full; perhaps a spreadsheet's day number")
-    try:
-        time, bare = parser.isoparse(cell), len(cell) <= 10
-        if len(cell) < 8:
-            raise parser.ParserError("no day")
-    except ValueError:
-        time, bare = _parse_prose(cell, day_first and _DAY_AND_MONTH.match(cell) is not None)
+    time, bare = _parse_iso(cell) if _ISO.match(cell) else _parse_prose(cell, day_first)
+    if not 1900 < time.year < 2200:
+        raise ValueError("not the year of a radar")
     return (time.astimezone(UTC).replace(tzinfo=None) if time.tzinfo else time), bare
 
 
+def _parse_iso(cell: str) -> tuple[datetime, bool]:
+    try:
+        return parser.isoparse(cell), len(cell) == len("2006-01-19")
+    except ValueError:
+        return _parse_prose(cell, day_first=False)
+
+
 def _parse_prose(cell: str, day_first: bool) -> tuple[datetime, bool]:
+    if not re.search(r"(19|20|21)\d\d", cell) or re.fullmatch(r"\d{1,7}([.,]\d*)?", cell):
+        raise ValueError("no year in full; perhaps a spreadsheet's day number")
     if re.fullmatch(r"\d{10}", cell):  # year, month, day and hour
         cell += "00"
+    day_first = day_first and _DAY_AND_MONTH.match(cell) is not None
     one, other = (
         parser.parse(cell, default=default, dayfirst=day_first, tzinfos=_zone) for default in _DEFAULTS
     )
