@@ -1,0 +1,81 @@
+"""The look that all pictures share."""
+
+from collections.abc import Mapping, Sequence
+from string import ascii_lowercase
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+#: Okabe and Ito's colours, which stay apart for colour-blind readers.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "axes.titlelocation": "left",
+    "axes.formatter.useoffset": False,
+    "axes.xmargin": 0.02,
+    "figure.titlesize": 10,
+    "legend.fontsize": 8,
+    "legend.title_fontsize": 8,
+    "legend.frameon": False,
+    "lines.linewidth": 1.4,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "xtick.top": True,
+    "ytick.right": True,
+}
+LABELS = {
+    "zh": r"$Z_\mathrm{h}$ (dBZ)",
+    "zdr": r"$Z_\mathrm{dr}$ (dB)",
+    "kdp": r"$K_\mathrm{dp}$ (° km$^{-1}$)",
+    "rhohv": r"$\rho_\mathrm{hv}(0)$",
+    "delta": r"$\delta$ (°)",
+    "ldr": "LDR (dB)",
+    "cdr": "CDR (dB)",
+    "phidp": r"$\Phi_\mathrm{dp}$ (°)",
+    "temperature": "Temperature (°C)",
+    "diameter": "Equal-volume diameter (mm)",
+    "d0": r"$D_0$ (mm)",
+    "hail_rate": r"Hail rate (mm h$^{-1}$)",
+    "pairs": "Sample pairs $M$",
+    "range": "Range (km)",
+}
+
+
+def panels(
+    titles: Sequence[str] = ("",), columns: int | None = None, size: tuple[float, float] = (4.0, 3.4), **share: Any
+) -> tuple[Figure, list[Axes]]:
+    """A figure with one lettered panel of ``size`` inches for each title."""
+    columns = columns or len(titles)
+    rows = len(titles) // columns
+    figure = Figure(figsize=(max(size[0] * columns, 5.8), size[1] * rows + 0.4), layout="constrained")
+    axes = list(figure.subplots(rows, columns, squeeze=False, **share).flat)
+    if len(axes) > 1:
+        for letter, axis, title in zip(ascii_lowercase, axes, titles, strict=False):
+            axis.set_title(f"({letter}) {title}")
+    return figure, axes
+
+
+def label(axis: Axes, x: str, y: str) -> None:
+    axis.set(xlabel=LABELS.get(x, x), ylabel=LABELS.get(y, y))
+
+
+def curves(
+    axis: Axes,
+    frame: pd.DataFrame,
+    x: str,
+    y: str,
+    by: str,
+    name: str | None = "{}",
+    styles: Mapping[Any, Mapping[str, Any]] | None = None,
+    **style: Any,
+) -> None:
+    """One line for each value of column ``by``; with a ``name``, also axis labels and a legend."""
+    for colour, (key, curve) in zip(COLOURS, frame.groupby(by, sort=False), strict=False):
+        look = {"color": colour, **style, **(styles or {}).get(key, {})}
+        axis.plot(curve[x], curve[y], label=name and name.format(key), **look)
+    if name:
+        label(axis, x, y)
+        axis.legend()

@@ -1,0 +1,66 @@
+"""The paper's drop shapes, and rain made of them."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+import scatsim
+from hid.common.units import LIGHT_MM_GHZ
+from scatsim.papers.illingworth1989.published import TABLE_1
+
+WAVELENGTH = LIGHT_MM_GHZ / 3.0765
+N0 = 8000.0
+SMALLEST = 0.1
+_CAPILLARY_LENGTH = 2.724  # mm: the root of surface tension over density and gravity, for water at 20 °C
+
+
+def _with_table_1(small_drops: str, column: str, diameter: np.ndarray) -> np.ndarray:
+    """A law up to 3 mm, then straight lines through a column of Table 1."""
+    table = TABLE_1.dropna(subset=column)
+    small = scatsim.axis_ratio(small_drops, np.minimum(diameter, 3.0))
+    large = np.interp(diameter, [3, *table.diameter], [scatsim.axis_ratio(small_drops, 3.0), *table[column]])
+    return np.where(diameter < 3, small, large)
+
+
+def ratio_green1975(diameter: np.ndarray) -> np.ndarray:
+    """The spheroid whose surface tension balances its weight at the equator."""
+    ratio = np.linspace(1, 0.4, 3001)
+    bond = ratio ** (-7 / 3) - 2 * ratio ** (-2 / 3) + ratio ** (-1 / 3)
+    return np.interp((diameter / 2 / _CAPILLARY_LENGTH) ** 2, bond, ratio)
+
+
+SHAPES = {
+    "BC": lambda diameter: _with_table_1("goddard", "BC", diameter),
+    "PP": lambda diameter: _with_table_1("pruppacher_pitter", "PP", diameter),
+    "BC unmodified": lambda diameter: _with_table_1("beard_chuang", "BC", diameter),
+    "Green": ratio_green1975,
+}
+
+
+def zdr_of_drop(
+    diameter: ArrayLike, ratio: ArrayLike, temperature: float = 0, rayleigh: bool = False, model: str = "ray"
+) -> np.ndarray:
+    """With ``rayleigh``, the drop shrinks a hundredfold, which leaves the Rayleigh-Gans value."""
+    size = np.divide(diameter, 100 if rayleigh else 1)
+    return scatsim.echo(scatsim.Particle(size, ratio, scatsim.Water(temperature, model=model)), WAVELENGTH).zdr
+
+
+@cache
+def scattering(
+    shape: str, largest: float, wavelength: float = WAVELENGTH, temperature: float = 0
+) -> scatsim.Scattering:
+    water = scatsim.Water(temperature, model="ray")
+    return scatsim.scatter(scatsim.Hydrometeor(water, SHAPES[shape], sizes=(SMALLEST, largest)), wavelength)
+
+
+@cache
+def rain(shape: str = "BC", largest: float = 8.0, mu: int = 0, temperature: float = 0) -> pd.DataFrame:
+    """Eq. 3 with N0 = 8000 and D0 to 5 mm; ``zh_unit_rate`` is Zh once the rate is scaled to 1 mm/h."""
+    d0 = np.arange(15, 251) / 50
+    sizes = scatsim.gamma(N0, mu, d0=d0)
+    echo = scattering(shape, largest, WAVELENGTH, temperature).integrate(sizes)
+    unit = echo.zh - 10 * np.log10(sizes.rain_rate((SMALLEST, largest)))
+    name = f"{shape}, to {largest:g} mm" + (f", m = {mu}" if mu else "")
+    return pd.DataFrame({"curve": name, "d0": d0, "zh": echo.zh, "zdr": echo.zdr, "zh_unit_rate": unit})
