@@ -1,0 +1,50 @@
+"""``scatsim simulate``."""
+
+from typing import Annotated
+
+import typer
+
+from hid.common.console import progress_bar
+from hid.common.output import check_output
+from hid.common.units import wavelength_mm
+from scatsim.commands._options import Band, Engine, Frequency, Output, RecipeName, Wavelength
+
+FORMAT_VERSION = 1
+
+Elevations = Annotated[
+    list[float] | None,
+    typer.Option(metavar="DEGREES", help="Beam elevation; may be repeated. [default: the recipe's lowest]"),
+]
+
+
+def simulate(
+    output: Output,
+    wavelength: Wavelength = None,
+    frequency: Frequency = None,
+    band: Band = None,
+    recipe: RecipeName = "default",
+    elevation: Elevations = None,
+    engine: Engine = "scatsim",
+) -> None:
+    """Write the inputs and radar variables of every population of a recipe."""
+    millimetres = wavelength_mm(wavelength, frequency, band)
+
+    from hid.common.delimited import write_delimited
+    from scatsim.populations.simulation import run_simulation
+    from scatsim.recipes.reading import load_recipe, recipe_path
+    from scatsim.tables import provenance
+
+    loaded, inputs = load_recipe(recipe), [recipe_path(recipe)]
+    check_output(output, inputs)
+    with progress_bar("Scattering") as progress:
+        simulation = run_simulation(millimetres, loaded, elevation or None, engine, progress)
+    frame = simulation.to_frame()
+    header = {"format_version": FORMAT_VERSION, "wavelength": f"{millimetres:g} mm", **provenance(simulation)}
+    write_delimited(output, frame, comments=[f"{key}: {text}" for key, text in header.items()], inputs=inputs)
+    print(f"{output}: {len(frame):,} populations of {len(simulation.classes)} classes at {millimetres:.4g} mm")
+    if engine != "scatsim":
+        print(f"Solved by {simulation.engine}.")
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(simulate)

@@ -1,0 +1,64 @@
+"""``scatsim tables``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hid.common.console import progress_bar
+from hid.common.output import check_output
+from hid.common.units import wavelength_mm
+from scatsim.commands._options import Band, Engine, Frequency, Output, RecipeName, Wavelength
+
+Fit = Annotated[
+    str,
+    typer.Option(
+        metavar="likelihood|minmax",
+        help="Maximum likelihood on noisy populations, or the simulated extremes of Dolan et al. (2013).",
+    ),
+]
+Report = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Also write memberships, a confusion matrix and inseparable pairs here."),
+]
+
+
+def tables(
+    output: Output,
+    wavelength: Wavelength = None,
+    frequency: Frequency = None,
+    band: Band = None,
+    recipe: RecipeName = "default",
+    fit: Fit = "likelihood",
+    report: Report = None,
+    engine: Engine = "scatsim",
+) -> None:
+    """Make the membership table for a radar's wavelength."""
+    millimetres = wavelength_mm(wavelength, frequency, band)
+
+    from scatsim.checks import chosen
+    from scatsim.populations.simulation import run_simulation
+    from scatsim.recipes.reading import load_recipe, recipe_path
+    from scatsim.report.folder import independent, prepare_folder, write_report
+    from scatsim.tables import FITS, fit_table
+
+    loaded, fit, inputs = load_recipe(recipe), chosen("fit", fit, FITS), [recipe_path(recipe)]
+    if report is not None:
+        prepare_folder(report, [*inputs, output])
+    check_output(output, inputs)
+    with progress_bar("Scattering") as progress:
+        simulation = run_simulation(millimetres, loaded, loaded.elevations, engine, progress)
+    table = fit_table(simulation, fit)
+    table.save(output, inputs=inputs)
+    print(f"{output}: {len(table.classes)} classes at {millimetres:.4g} mm; recipe {loaded.name}, {fit} fit")
+    if engine != "scatsim":
+        print(f"Solved by {simulation.engine}.")
+    if report is not None:
+        with progress_bar("Test sample") as progress:
+            test = independent(simulation, engine, progress)
+        page = write_report(test, table, report)
+        print(f"{page}: how well the table separates its classes")
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(tables)

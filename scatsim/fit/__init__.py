@@ -1,0 +1,3 @@
+"""From simulated populations to membership functions. Internal."""
+
+__all__: list[str] = []

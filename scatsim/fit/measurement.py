@@ -1,0 +1,61 @@
+"""What a radar would report for true values."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from scipy.special import ndtri
+
+from scatsim.populations.sampling import generator, latin_hypercube
+from scatsim.populations.simulation import Simulation
+from scatsim.recipes.schema import Measurement
+
+MEASURED = ("zh", "zdr", "kdp", "rhohv", "ldr", "delta")
+
+_DB = 10 / np.log(10)
+
+
+def observe(simulation: Simulation, name: str, count: int, purpose: str) -> dict[str, np.ndarray]:
+    """``count`` noisy samples of a class, with axes [elevation, sample]. Each ``purpose`` has its own noise."""
+    sample, recipe = simulation.classes[name], simulation.recipe
+    rows = resample(sample.weights, count)
+    true = {variable: sample.values[variable][:, rows] for variable in MEASURED}
+    return measure(true, recipe.measurement, simulation.wavelength, generator(recipe.seed, name, purpose))
+
+
+def resample(weights: np.ndarray, count: int) -> np.ndarray:
+    """``count`` row numbers, each as often as its weight asks (systematic resampling)."""
+    return np.searchsorted(np.cumsum(weights), (np.arange(count) + 0.5) / count * weights.sum())
+
+
+def floored_ldr(ldr: np.ndarray, radar: Measurement) -> np.ndarray:
+    """LDR with the power that leaks from the co-polar channel added."""
+    return 10 * np.log10(10 ** (ldr / 10) + 10 ** (radar.ldr_floor / 10))
+
+
+def measure(
+    true: Mapping[str, np.ndarray], radar: Measurement, wavelength: float, random: np.random.Generator
+) -> dict[str, np.ndarray]:
+    """Noisy values. Samples lie along the last axis, and the other axes share their noise."""
+    quantiles = latin_hypercube(random, true["zh"].shape[-1], len(MEASURED) + 1)
+    normal = dict(zip(MEASURED, ndtri(quantiles[:-1]), strict=True))
+    rhohv = true["rhohv"] * radar.rhohv_ceiling
+    zdr_error, delta_error, rhohv_error = _estimator_errors(rhohv, radar.independent_samples)
+    # Phase noise is the same at every wavelength; the Kdp that leaks in from neighbouring gates is not.
+    kdp_noise = np.hypot(radar.kdp, radar.kdp_at_10cm * 100 / wavelength)
+    loss = np.exp(radar.rhohv * np.log(quantiles[-1]))  # receiver noise and clutter only ever lower rhohv
+    return {
+        "zh": true["zh"] + radar.zh * normal["zh"],
+        "zdr": true["zdr"] + np.hypot(radar.zdr, zdr_error) * normal["zdr"],
+        "kdp": true["kdp"] + kdp_noise * normal["kdp"],
+        "rhohv": np.clip((rhohv + rhohv_error * normal["rhohv"]) * loss, 0, radar.rhohv_ceiling),
+        "ldr": floored_ldr(true["ldr"], radar) + radar.ldr * normal["ldr"],
+        "delta": true["delta"] + np.hypot(radar.delta, delta_error) * normal["delta"],
+    }
+
+
+def _estimator_errors(rhohv: np.ndarray, samples: float | None) -> tuple[np.ndarray, ...]:
+    """Standard errors of Zdr (dB), phase (degrees) and rhohv from independent pairs of Gaussian samples."""
+    spread = np.maximum(1 - rhohv**2, 0)
+    variance = spread / (2 * samples) if samples else np.zeros_like(rhohv)
+    phase = np.degrees(np.sqrt(variance) / np.maximum(rhohv, 0.1))
+    return 2 * _DB * np.sqrt(variance), phase, np.sqrt(variance * spread)

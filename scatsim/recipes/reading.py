@@ -1,0 +1,147 @@
+"""Reading a recipe from TOML, with every fault named by its place."""
+
+import os
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from hid.common.errors import InputError
+from hid.common.output import PathLike
+from hid.common.text import read_text
+from scatsim.recipes.component import Component, Distribution, Limits, Section, Weighting
+from scatsim.recipes.schema import FORMAT_VERSION, HydrometeorClass, Measurement, Membership, Population, Recipe
+from scatsim.recipes.values import suggestion
+
+MAX_BYTES = 1_000_000
+
+_FILE_KEYS = ("format_version", "base", "remove")
+_SECTIONS: dict[str, type[Section]] = {
+    "measurement": Measurement,
+    "temperature": Membership,
+    "populations": Population,
+    "mixed_with": Component,
+    "distribution": Distribution,
+    "limits": Limits,
+    "weight_by": Weighting,
+}
+_EXPECTED = {
+    "model_type": "must be a section of keys",
+    "dict_type": "must be a section of keys",
+    "list_type": "must be a list of sections, each headed by its name in double brackets",
+}
+
+
+def built_in() -> dict[str, Path]:
+    """The file of each built-in recipe, by name."""
+    return {path.stem: path for path in sorted(Path(__file__).parent.glob("*.toml"))}
+
+
+def recipe_path(name_or_path: PathLike) -> Path:
+    if isinstance(name_or_path, str) and name_or_path.lower() in built_in():
+        return built_in()[name_or_path.lower()]
+    path = Path(name_or_path).expanduser()
+    if not path.exists():
+        raise InputError(f"{name_or_path}: no such file, and no built-in recipe ({', '.join(built_in())})")
+    return path
+
+
+def load_recipe(name_or_path: PathLike | Recipe = "default") -> Recipe:
+    """A built-in recipe by name, or a TOML file."""
+    if isinstance(name_or_path, Recipe):
+        return name_or_path
+    if not isinstance(name_or_path, str | os.PathLike):
+        raise InputError(f"give a recipe, its path or a built-in name ({', '.join(built_in())})")
+    path = recipe_path(name_or_path)
+    try:
+        return Recipe.model_validate(_content(path))
+    except ValidationError as error:
+        # A misspelt key is also reported as a missing one; the misspelling is the cause.
+        first = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+        raise InputError(f"{path}: {_describe(first)}") from None
+
+
+def _content(path: Path) -> dict[str, Any]:
+    """The file's keys, laid over those of its base."""
+    content = _parse(read_text(path, max_bytes=MAX_BYTES), path)
+    _check_version(content, path)
+    base, remove = content.pop("base", None), content.pop("remove", [])
+    if base is not None and (not isinstance(base, str) or base not in built_in()):
+        raise InputError(f"{path}: base: {base!r} is not a built-in recipe; {suggestion(base, built_in())}")
+    inherited = _content(built_in()[base]) if base else {}
+    for name in remove if isinstance(remove, list) else [remove]:
+        classes = inherited.get("classes", {})
+        if not isinstance(name, str) or name not in classes:
+            hint = suggestion(name, classes) if base else 'name one first, like base = "default"'
+            raise InputError(f"{path}: remove: the base has no class {name!r}; {hint}")
+        del classes[name]
+    return _overlay(inherited, {"name": path.stem, **content})
+
+
+def _parse(text: str, path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{path}: is nested too deeply to be a recipe") from None
+    except ValueError as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
+        raise InputError(f"{path}: is not valid TOML: {error}{_hint(line)}") from None
+
+
+def _hint(line: str) -> str:
+    if re.search("[“”‘’−–\u00a0]", line.partition("#")[0]):
+        return f": {line[:80]!r}; use plain quotes, hyphens and spaces"
+    if re.search(r"=\s*-?(\d+,\d|\.\d)", line):
+        return f": {line[:80]!r}; write decimals like 0.5"
+    return f": {line[:80]!r}" if line else ""
+
+
+def _check_version(content: dict[str, Any], path: Path) -> None:
+    version = content.pop("format_version", None)
+    if type(version) is not int or version < 1:
+        raise InputError(f"{path}: a recipe starts with the line format_version = {FORMAT_VERSION}")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path}: the recipe has format version {version}, newer than version {FORMAT_VERSION} "
+            "which this scatsim reads; upgrade scatsim"
+        )
+
+
+def _overlay(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """Sections merge key by key; all else, a class's list of populations included, is replaced."""
+    merged = dict(base)
+    for key, value in changes.items():
+        nested = isinstance(value, dict) and isinstance(base.get(key), dict)
+        merged[key] = _overlay(base[key], value) if nested else value
+    return merged
+
+
+def _describe(fault: ErrorDetails) -> str:
+    place = fault["loc"]
+    if fault["type"] == "extra_forbidden":
+        place, cause = place[:-1], _unknown_key(place)
+    elif fault["type"] == "missing":
+        place, cause = place[:-1], f"'{place[-1]}' is missing"
+    elif fault["type"] == "value_error":
+        cause = str(fault["ctx"]["error"]).removeprefix(": ")
+    elif fault["type"] in _EXPECTED:
+        cause = _EXPECTED[fault["type"]]
+    else:
+        cause = fault["msg"].replace("Input", repr(fault["input"])[:40], 1).replace(" after validation", "")
+    where = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place)
+    return f"{where[1:]}: {cause}" if where else cause
+
+
+def _unknown_key(place: tuple[int | str, ...]) -> str:
+    key = place[-1]
+    if len(place) == 1:
+        return f"unknown key '{key}'; {suggestion(key, (*_FILE_KEYS, *Recipe.model_fields))}"
+    parent = next(part for part in reversed(place[:-1]) if isinstance(part, str))
+    section = HydrometeorClass if len(place) == 3 and place[0] == "classes" else _SECTIONS[parent]
+    if key in (*_FILE_KEYS, *Recipe.model_fields):
+        return f"'{key}' belongs at the top of the file, above the first [section]"
+    return f"unknown key '{key}'; {suggestion(key, section.model_fields)}"

@@ -1,0 +1,145 @@
+"""A recipe: the classes, the populations that make up each, and the radar that measures them."""
+
+import hashlib
+import json
+from dataclasses import asdict, is_dataclass
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, Field, PlainValidator, field_validator, model_validator
+
+from hid.common.errors import InputError
+from hid.table.checks import check_classes
+from hid.table.vocabulary import DEFAULT_WEIGHTS, MAX_CODE, UNCLASSIFIED, assign_codes, checked_weights
+from scatsim.recipes.component import Component, Section
+from scatsim.recipes.values import Bounds, Range, Value, number, positive, values
+
+FORMAT_VERSION = 1
+ELEVATION = Bounds(0, 90, "degrees")
+
+
+class Measurement(Section):
+    """What a radar adds to the true values. Noise is one standard deviation."""
+
+    zh: Annotated[float, number(positive(20, "dB"))] = 1.0
+    zdr: Annotated[float, number(positive(5, "dB"))] = 0.2
+    kdp: Annotated[float, number(positive(10, "°/km"))] = 0.1
+    kdp_at_10cm: Annotated[float, number(Bounds(0, 10, "°/km"))] = 0.0
+    rhohv: Annotated[float, number(positive(0.2))] = 0.01
+    rhohv_ceiling: Annotated[float, number(Bounds(0.8, 1))] = 1.0
+    ldr: Annotated[float, number(positive(10, "dB"))] = 1.5
+    ldr_floor: Annotated[float, number(Bounds(-80, -10, "dB"))] = -32.0
+    delta: Annotated[float, number(positive(30, "degrees"))] = 2.0
+    independent_samples: Annotated[float | None, number(Bounds(2))] = None
+
+
+class Membership(Section):
+    m: Annotated[float, number(Bounds(-150, 100, "°C"))]
+    a: Annotated[float, number(positive(1000, "°C"))]
+    b: Annotated[float, number(positive(1000))]
+
+
+class Population(Component):
+    """Particles of one kind, and any others that share the radar volume with them."""
+
+    name: str = ""
+    share: Annotated[float, number(positive(1e6))] = 1.0
+    elevation: Annotated[Value | None, values(ELEVATION)] = None
+    mixed_with: Annotated[list[Component], Field(max_length=5)] = []
+
+    @property
+    def components(self) -> list[Component]:
+        return [self, *self.mixed_with]
+
+    @property
+    def is_sampled(self) -> bool:
+        """Whether it has a range, and so is sampled and not taken in every combination."""
+        return any(component.is_continuous for component in self.components)
+
+    @model_validator(mode="after")
+    def _first_stands_alone(self) -> Self:
+        self.distribution.refuse(("mass_ratio",), "a population's first particles; use it under mixed_with")
+        if isinstance(self.elevation, Range):
+            raise ValueError("give 'elevation' as a number or a list, not as a range")
+        return self
+
+
+class HydrometeorClass(Section):
+    code: Annotated[int, Field(ge=1, le=MAX_CODE)] | None = None
+    temperature: Membership
+    populations: Annotated[list[Population], Field(min_length=1, max_length=50)]
+
+
+def _elevations(given: object) -> tuple[float, ...]:
+    members = given if isinstance(given, list) else [given]
+    if len(members) > 20:
+        raise ValueError("the limit is 20 elevations")
+    return tuple(sorted(set(map(ELEVATION, members))))
+
+
+def _weights(given: object) -> dict[str, float]:
+    if not isinstance(given, dict):
+        raise ValueError("write them as a [weights] section, with lines like zdr = 0.8")
+    weights = checked_weights({key: Bounds(0)(value) for key, value in given.items()}, "")
+    return {**DEFAULT_WEIGHTS, **weights}
+
+
+class Recipe(Section):
+    """Everything but the wavelength that a table depends on. ``load_recipe`` makes one."""
+
+    name: str
+    seed: Annotated[int, Field(ge=0)] = 0
+    samples: Annotated[int, Field(ge=100, le=100_000)] = 3000
+    elevations: Annotated[tuple[float, ...], PlainValidator(_elevations)] = ()
+    weights: Annotated[dict[str, float], PlainValidator(_weights)] = dict(DEFAULT_WEIGHTS)
+    measurement: Measurement = Measurement()
+    classes: Annotated[dict[str, HydrometeorClass], Field(min_length=1, max_length=50)]
+
+    @field_validator("classes")
+    @classmethod
+    def _names_and_codes(cls, classes: dict[str, HydrometeorClass]) -> dict[str, HydrometeorClass]:
+        for name in classes:
+            if not name.strip() or name != name.strip() or "#" in name or not name.isprintable():
+                raise ValueError(f"{name!r} cannot name a class: use one line, without # or outer spaces")
+            if name.lower() == UNCLASSIFIED:
+                raise ValueError(f"{name!r} cannot name a class: it is kept for code 0")
+        try:
+            check_classes(_codes(classes), "")
+        except InputError as error:
+            raise ValueError(str(error)) from None
+        return classes
+
+    @model_validator(mode="after")
+    def _one_source_of_elevations(self) -> Self:
+        for name, kind in self.classes.items():
+            if self.elevations and any(population.elevation for population in kind.populations):
+                raise ValueError(
+                    f"class {name} sets 'elevation', but the recipe has 'elevations', which hold for all classes"
+                )
+        return self
+
+    @property
+    def codes(self) -> dict[str, int]:
+        return _codes(self.classes)
+
+    @property
+    def digest(self) -> str:
+        """Changes with the recipe's content, but not with its name, comments or layout."""
+        content = {key: value for key, value in _plain(self).items() if key != "name"}
+        text = json.dumps([content, self.codes], default=_plain, sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()[:12]
+
+    def __repr__(self) -> str:
+        return f"<Recipe {self.name}@{self.digest}: {len(self.classes)} classes>"
+
+    __str__ = __repr__
+
+
+def _codes(classes: dict[str, HydrometeorClass]) -> dict[str, int]:
+    return assign_codes(classes, {name: kind.code for name, kind in classes.items() if kind.code})
+
+
+def _plain(item: Any) -> dict[str, Any]:
+    if is_dataclass(item) and not isinstance(item, type):
+        return asdict(item)
+    assert isinstance(item, BaseModel)
+    return {key: value for key, value in item if value is not None}

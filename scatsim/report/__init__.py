@@ -1,0 +1,3 @@
+"""The means to judge a generated table. Internal."""
+
+__all__: list[str] = []
