@@ -1,6 +1,7 @@
 """The sweep that the steps work on: moments under our own names, in single precision."""
 
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 
 import numpy as np
 import xarray as xr
@@ -39,8 +40,14 @@ def is_polarimetric(sweep: xr.Dataset) -> bool:
 def moment(sweep: xr.Dataset, name: str) -> Field:
     """The values of a moment; all NaN if the sweep lacks it."""
     if name not in sweep.variables:
-        return np.full(sweep.variables["zh"].shape, np.nan, dtype=np.float32)
+        return _missing(sweep.variables["zh"].shape)
     return np.require(sweep.variables[name].values, np.float32, ["C", "W"])
+
+
+@lru_cache(maxsize=1)
+def _missing(shape: tuple[int, ...]) -> Field:
+    """Shared between callers, who only read it."""
+    return np.full(shape, np.nan, dtype=np.float32)
 
 
 def with_moments(sweep: xr.Dataset, **values: Field) -> xr.Dataset:

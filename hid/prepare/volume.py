@@ -1,13 +1,15 @@
 """All the steps, in their order, on the sweeps of a volume."""
 
-
 import xarray as xr
 
 from hid.common.errors import InputError
 from hid.io import Volume
 from hid.prepare.environment import with_environment
+from hid.prepare.mask import mask_echo
+from hid.prepare.offsets import apply_offsets
+from hid.prepare.phase import process_phase
 from hid.prepare.settings import Settings
-from hid.prepare.sweep import POLARIMETRIC, working_sweep
+from hid.prepare.sweep import POLARIMETRIC, has_rays, working_sweep
 from hid.prepare.tables import TableChoice
 
 
@@ -23,4 +25,12 @@ def usable_sweeps(volume: Volume) -> dict[int, xr.Dataset]:
 def prepare_volume(volume: Volume, settings: Settings, choice: TableChoice) -> dict[int, xr.Dataset]:
     usable = usable_sweeps(volume)
     sweeps = with_environment(list(usable.values()), volume, settings)
+    sweeps = [apply_offsets(s, zh=settings.zh_offset, zdr=settings.zdr_offset) for s in sweeps]
+    if settings.mask:
+        sweeps = [mask_echo(s) for s in sweeps]
+    if settings.phase:
+        wavelength = choice.wavelength or 55.0
+        sweeps = [
+            process_phase(s, wavelength=wavelength) if "phidp" in s and has_rays(s) else s for s in sweeps
+        ]
     return dict(zip(usable, sweeps, strict=True))

@@ -1,0 +1,14 @@
+"""Applying a radar's calibration."""
+
+import numpy as np
+import xarray as xr
+
+from hid.prepare.sweep import moment, recorded, with_moments
+
+
+def apply_offsets(sweep: xr.Dataset, *, zh: float = 0.0, zdr: float = 0.0) -> xr.Dataset:
+    """Add these offsets, in dB, to ``zh`` and ``zdr``. An offset is the negative of a bias."""
+    offsets = {name: value for name, value in (("zh", zh), ("zdr", zdr)) if value and name in sweep}
+    shifted = {name: moment(sweep, name) + np.float32(value) for name, value in offsets.items()}
+    note = ", ".join(f"{name.title()} {value:+g} dB" for name, value in offsets.items())
+    return recorded(with_moments(sweep, **shifted), "offsets", note or "none")

@@ -1,0 +1,166 @@
+"""Unfolding the measured differential phase along a ray, and finding the system's offset.
+
+The phase is followed through runs of steady gates. Each run is then joined to the one before it, with the
+number of folds that the echo between them can explain.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hid.common.jit import kernel
+from hid.prepare.rays import Doubles, wrap
+from hid.prepare.sweep import Field
+
+_LEAST_RHOHV = 0.7
+_MOST_TEXTURE = 22.0  # degrees from gate to gate, on average
+_MOST_STEP = 45.0  # degrees from the level of the last gates
+_TOLERANCE = 15.0  # degrees between runs that noise and backscatter phase explain
+_LEAST_RUN_KM, _LONG_RUN_KM, _BRIDGE_KM = 1.0, 5.0, 1.5
+_END_GATES = 5
+
+
+@kernel
+def typical_kdp(zh: float, wavelength: float) -> float:
+    """The order of magnitude of Kdp in rain of this reflectivity: 1 °/km at 43 dBZ and 55 mm."""
+    return 55.0 / wavelength * np.exp(0.19 * (min(zh, 54.0) - 43.0))
+
+
+@kernel
+def _is_steady(zh: Field, rhohv: Field, phidp: Field, i: int, period: float) -> bool:
+    if zh[i] != zh[i] or phidp[i] != phidp[i] or rhohv[i] < _LEAST_RHOHV:
+        return False
+    total, count = 0.0, 0
+    for j in range(max(1, i - 1), min(zh.size, i + 3)):
+        turn = abs(wrap(phidp[j] - phidp[j - 1], period))
+        if turn == turn:
+            total, count = total + min(turn, 60.0), count + 1
+    return total < _MOST_TEXTURE * count
+
+
+@kernel
+def next_run(
+    zh: Field, rhohv: Field, phidp: Field, start: int, period: float, gate: float, out: Doubles
+) -> tuple[int, int]:
+    """Unfold the next run of steady gates into ``out``, NaN at its lapses; return its first gate and its end."""
+    least = max(4, round(_LEAST_RUN_KM / gate))
+    first, last, count, level = zh.size, zh.size, 0, 0.0
+    for i in range(start, zh.size):
+        if count and i - last > 3:
+            if count >= least:
+                break
+            out[first:i] = np.nan
+            count = 0
+        out[i] = np.nan
+        if _is_steady(zh, rhohv, phidp, i, period):
+            if count == 0:
+                first, level = i, phidp[i]
+            step = wrap(phidp[i] - level, period)
+            if abs(step) < _MOST_STEP:
+                out[i] = level + step
+                level, last, count = level + 0.6 * step, i, count + 1
+    if count >= least:
+        return first, last + 1
+    out[first:] = np.nan
+    return zh.size, zh.size
+
+
+@kernel
+def _mean(values: Doubles) -> float:
+    total, count = 0.0, 0
+    for value in values:
+        if value == value:
+            total, count = total + value, count + 1
+    return total / count
+
+
+@kernel
+def _between(zh: Field, start: int, stop: int, gate: float, wavelength: float) -> tuple[float, int]:
+    """The most phase that the echo on these gates could add, and the number of gates without echo."""
+    room, empty = 0.0, 0
+    for i in range(max(0, start), min(zh.size, stop)):
+        if zh[i] == zh[i]:
+            room += 2 * gate * 4 * typical_kdp(zh[i], wavelength)
+        else:
+            empty += 1
+    return room, empty
+
+
+@kernel
+def unfold_ray(
+    zh: Field,
+    rhohv: Field,
+    phidp: Field,
+    offset: float,
+    period: float,
+    gate: float,
+    wavelength: float,
+    out: Doubles,
+    stretches: NDArray[np.int64],
+) -> int:
+    """Fill ``out`` with the unfolded phase less ``offset``; NaN where it cannot be trusted.
+
+    ``stretches`` receives the first gate and the end of each piece of unbroken echo; returns their number.
+    """
+    count, level, end, position = 0, 0.0, 0, 0
+    while position < zh.size:
+        first, position = next_run(zh, rhohv, phidp, position, period, gate, out)
+        if first == position:
+            break
+        start = _mean(out[first : min(position, first + _END_GATES)])
+        room, empty = _between(zh, end - _END_GATES // 2, first + _END_GATES // 2, gate, wavelength)
+        jump = wrap(start - offset - level, period)
+        if jump < -3 * _TOLERANCE and jump + period < room:
+            jump += period
+        explained = -_TOLERANCE < jump < _TOLERANCE + room
+        if not explained and (position - first) * gate < _LONG_RUN_KM:
+            out[first:position] = np.nan
+            continue
+        if not explained and count == 0:  # this ray has an offset of its own
+            offset, jump = offset + jump, 0.0
+        for i in range(first, position):
+            out[i] += level + jump - start
+        if count == 0 or not explained or empty * gate > _BRIDGE_KM:
+            stretches[count, 0] = first
+            count += 1
+        stretches[count - 1, 1] = end = position
+        level = _mean(out[max(first, position - _END_GATES) : position])
+    return count
+
+
+@kernel
+def ray_ends(zh: Field, rhohv: Field, phidp: Field, period: float, gate: float, found: Doubles) -> None:
+    """For each ray: the phase and the gate at which its first run starts, and the rise over its runs."""
+    out = np.empty(zh.shape[1])
+    for ray in range(zh.shape[0]):
+        found[ray, 0], found[ray, 1], found[ray, 2] = np.nan, np.nan, 0.0
+        position = 0
+        while position < out.size:
+            first, position = next_run(zh[ray], rhohv[ray], phidp[ray], position, period, gate, out)
+            if first == position:
+                break
+            start = _mean(out[first : min(position, first + _END_GATES)])
+            if found[ray, 1] != found[ray, 1]:
+                found[ray, 0], found[ray, 1] = start, first
+            if (position - first) * gate > _LONG_RUN_KM and _mean_zh(zh[ray, first:position]) > 25:
+                found[ray, 2] += _mean(out[max(first, position - _END_GATES) : position]) - start
+
+
+@kernel
+def _mean_zh(zh: Field) -> float:
+    total, count = 0.0, 0
+    for value in zh:
+        if value == value:
+            total, count = total + value, count + 1
+    return total / count
+
+
+def system_offset(starts: Doubles, period: float) -> float:
+    """The phase that most rays start with: the median of those near the commonest value. NaN if there are none."""
+    known = starts[np.isfinite(starts)]
+    if known.size == 0:
+        return np.nan
+    candidates = known[:: 1 + known.size // 200]
+    apart = (known - candidates[:, None] + period / 2) % period - period / 2
+    near = np.abs(apart) < 10
+    best = np.argmax(near.sum(axis=1))
+    return float(candidates[best] + np.median(apart[best, near[best]]))
