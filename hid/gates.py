@@ -16,7 +16,7 @@ from hid.common.errors import DataWarning, InputError
 from hid.common.output import PathLike, check_output
 from hid.table import Table, load_table
 from hid.table.catalogue import table_path
-from hid.table.vocabulary import ALIASES, VARIABLES
+from hid.table.vocabulary import ALIASES, VARIABLES, source_of
 
 __all__ = ["classify_gate_file", "is_gate_file"]
 
@@ -58,7 +58,8 @@ def classify_gate_file(
         raise InputError(f"{output}: a list of gates is written as CSV; give a name that ends in .csv")
     table = load_table(table)
     check_min_score(min_score)
-    counted = used_variables(table, settle_weights(table, weights), VARIABLES)
+    used = used_variables(table, settle_weights(table, weights), VARIABLES)
+    counted = list(dict.fromkeys(map(source_of, used)))
     sheet = read_delimited(
         path, ["zh"], optional=[*VARIABLES[1:], "elevation"], aliases=ALIASES, units=_UNITS
     )

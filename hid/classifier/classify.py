@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hid.classifier import screening
+from hid.classifier.derived import derive
 from hid.classifier.inputs import CHUNK, Field, Index, as_fields, chunks
 from hid.classifier.kernels import MISSING, classify_chunk, new_block
 from hid.classifier.scheme import Scheme, build_scheme, settle_weights, used_variables
@@ -15,7 +16,7 @@ from hid.common.errors import InputError
 from hid.common.jit import cores, thread_map
 from hid.common.output import PathLike
 from hid.table import Table, load_table
-from hid.table.vocabulary import UNCLASSIFIED
+from hid.table.vocabulary import DERIVED, UNCLASSIFIED, source_of
 
 DEFAULT_MIN_SCORE = 0.01
 
@@ -103,11 +104,14 @@ class _Job:
         block, ceilings = new_block(self.scheme), screening.ceilings(self.variables)
         tally, beyond = np.zeros((len(self.variables), 3), np.int64), 0
         for index, span in self.queue:
+            count = span.stop - span.start
             for name, row in zip(self.variables, values, strict=True):
-                self.fields[name].read(index, row)
+                self.fields[source_of(name)].read(index, row)
+                if name in DERIVED:
+                    row[:count] = derive(name, values[0, :count], row[:count])
             if "elevation" in self.fields:
                 self.fields["elevation"].read(index, elevation)
-                beyond += screening.fold_chunk(elevation, values[0], span.stop - span.start, self.reach)
-            screening.tally_chunk(values, span.stop - span.start, ceilings, tally)
+                beyond += screening.fold_chunk(elevation, values[0], count, self.reach)
+            screening.tally_chunk(values, count, ceilings, tally)
             classify_chunk(self.scheme, block, values, elevation, *(output[span] for output in self.outputs))
         return tally, beyond

@@ -155,32 +155,57 @@ def _powers(block: Block, x: Doubles, start: Doubles, slope: Doubles, level: boo
 @kernel
 def _score(scheme: Scheme, block: Block, segment: int, level: bool, count: int) -> None:
     """Every class's score, and the best two."""
-    power, product, plain = block.power, block.product, block.plain
     best, second, winner = block.best, block.second, block.winner
     for i in range(count):
         best[i], second[i], winner[i] = 0, 0, 0
     for kind in range(scheme.codes.size):
-        score, start, slope = block.scores[kind], scheme.start[segment, kind], scheme.slope[segment, kind]
-        for i in range(count):
-            score[i], product[i] = plain[i], 1
-        for variable in range(scheme.weights.size):
-            _powers(block, block.values[variable], start[variable], slope[variable], level, count)
-            share = block.shares[variable]
-            if scheme.weights[variable] > 0:
-                for i in range(count):
-                    score[i] += share[i] / (f32(1) + power[i])
-            else:
-                for i in range(count):
-                    product[i] *= f32(1) + share[i] * power[i]
-        barred = f32(_barred(scheme.competes[kind]))
-        for i in range(count):
-            score[i] = f32(0) if plain[i] == barred else score[i] / product[i]
+        _score_class(scheme, block, segment, kind, level, count)
+        score = block.scores[kind]
         for i in range(count):
             new, old, runner, index = score[i], best[i], second[i], winner[i]
             lower = old if new > old else new
             best[i] = new if new > old else old
             second[i] = lower if lower > runner else runner
             winner[i] = np.int32(kind) if new > old else index
+
+
+@kernel
+def _score_class(scheme: Scheme, block: Block, segment: int, kind: int, level: bool, count: int) -> None:
+    power, product, plain = block.power, block.product, block.plain
+    score, start, slope = block.scores[kind], scheme.start[segment, kind], scheme.slope[segment, kind]
+    for i in range(count):
+        score[i], product[i] = plain[i], 1
+    for variable in range(scheme.weights.size):
+        if not scheme.has_row[kind, variable]:
+            continue
+        _powers(block, block.values[variable], start[variable], slope[variable], level, count)
+        share = block.shares[variable]
+        if scheme.weights[variable] > 0:
+            for i in range(count):
+                score[i] += share[i] / (f32(1) + power[i])
+        else:
+            for i in range(count):
+                product[i] *= f32(1) + share[i] * power[i]
+    if not scheme.has_row[kind].all():
+        _renormalise(scheme, block, kind, count)
+    barred, factor = f32(_barred(scheme.competes[kind])), f32(scheme.factors[kind])
+    for i in range(count):
+        score[i] = f32(0) if plain[i] == barred else factor * score[i] / product[i]
+
+
+@kernel
+def _renormalise(scheme: Scheme, block: Block, kind: int, count: int) -> None:
+    """Make a class's weighted mean one over the variables that it has rows for."""
+    score, total = block.scores[kind], block.power
+    for i in range(count):
+        total[i] = 0
+    for variable in range(scheme.weights.size):
+        if scheme.has_row[kind, variable] and scheme.weights[variable] > 0:
+            share = block.shares[variable]
+            for i in range(count):
+                total[i] += share[i]
+    for i in range(count):
+        score[i] = score[i] / total[i] if total[i] > 0 else f32(1)
 
 
 @kernel
@@ -227,9 +252,9 @@ def _settle(scheme: Scheme, block: Block, segment: int, i: int, threshold: float
 @kernel
 def _exact_score(scheme: Scheme, block: Block, segment: int, kind: int, i: int) -> np.float64:
     start, slope, above = scheme.start, scheme.slope, block.above[i]
-    weighted, total, product = 0.0, 0.0, np.float64(1)
+    weighted, total, product = 0.0, 0.0, np.float64(scheme.factors[kind])
     for v in range(scheme.weights.size):
-        if is_measured(block.values[v, i]):
+        if scheme.has_row[kind, v] and is_measured(block.values[v, i]):
             m = start[segment, kind, v, 0] + slope[segment, kind, v, 0] * above
             a = start[segment, kind, v, 1] + slope[segment, kind, v, 1] * above
             b = start[segment, kind, v, 2] + slope[segment, kind, v, 2] * above
@@ -237,6 +262,6 @@ def _exact_score(scheme: Scheme, block: Block, segment: int, kind: int, i: int) 
             weighted += scheme.weights[v] * membership
             total += scheme.weights[v]
             product *= 1.0 if scheme.weights[v] > 0 else membership
-    if (total == 0) == _barred(scheme.competes[kind]):
+    if block.plain[i] == _barred(scheme.competes[kind]):
         return np.float64(0)
     return product * weighted / total if total > 0 else product

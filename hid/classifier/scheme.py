@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from hid.common.errors import InputError
 from hid.table import Table
-from hid.table.vocabulary import POLARIMETRIC, VARIABLES, checked_weights
+from hid.table.vocabulary import POLARIMETRIC, checked_weights, source_of
 
 #: Which gates a class competes at.
 ALL_GATES, WITH_POLARIMETRY, WITHOUT_POLARIMETRY = 0, 1, 2
@@ -19,6 +19,8 @@ class Scheme(NamedTuple):
     start: NDArray[np.float64]  #: [segment, class, variable, (m, a, b)] at that elevation
     slope: NDArray[np.float64]  #: their change per degree
     weights: NDArray[np.float64]  #: by variable; 0 for those that multiply the score
+    has_row: NDArray[np.bool_]  #: [class, variable]
+    factors: NDArray[np.float64]  #: by class
     competes: NDArray[np.int64]  #: by class
     codes: NDArray[np.int16]
     min_score: float
@@ -28,7 +30,7 @@ class Scheme(NamedTuple):
 def settle_weights(table: Table, weights: Mapping[str, float] | None) -> dict[str, float]:
     """The table's weights under the user's, for the variables that count."""
     chosen = checked_weights(weights or {}, "weights")
-    present = table.variables
+    present = set(map(source_of, table.variables))
     for variable, weight in chosen.items():
         if weight > 0 and variable not in present:
             raise InputError(
@@ -39,20 +41,18 @@ def settle_weights(table: Table, weights: Mapping[str, float] | None) -> dict[st
 
 
 def used_variables(table: Table, weights: Mapping[str, float], given: Collection[str]) -> list[str]:
-    """Those of ``given`` that bear on the score, Zh first."""
-    return [
-        name for name in table.variables if name in given and (name in weights or name not in POLARIMETRIC)
-    ]
+    """The table's variables that bear on the score if those in ``given`` are measured, Zh first."""
+    counted = {name for name in given if name in weights or name not in POLARIMETRIC}
+    return [name for name in table.variables if source_of(name) in counted]
 
 
 def build_scheme(
     table: Table, variables: list[str], weights: Mapping[str, float], min_score: float
 ) -> Scheme:
     elevations = np.array(table.elevations or [0.0])
-    start = table.parameters(elevations)[:, :, [VARIABLES.index(name) for name in variables]]
-    start = np.ascontiguousarray(
-        np.nan_to_num(start, nan=1.0)
-    )  # rows that fallback classes lack and never use
+    start = table.parameters(elevations, variables)
+    has_row = np.ascontiguousarray(~np.isnan(start[0, :, :, 0]))
+    start = np.ascontiguousarray(np.nan_to_num(start, nan=1.0))
     slope = np.zeros_like(start)
     slope[:-1] = np.diff(start, axis=0) / np.diff(elevations)[:, None, None, None]
     others = WITH_POLARIMETRY if table.fallback else ALL_GATES
@@ -61,7 +61,9 @@ def build_scheme(
         elevations,
         start,
         slope,
-        np.array([weights.get(name, 0.0) / largest for name in variables]),
+        np.array([weights.get(source_of(name), 0.0) / largest for name in variables]),
+        has_row,
+        np.array([table.factors.get(name, 1.0) for name in table.classes]),
         np.array(
             [WITHOUT_POLARIMETRY if name in table.fallback else others for name in table.classes], np.int64
         ),

@@ -7,7 +7,7 @@ import pandas as pd
 
 from hid.common.errors import InputError
 from hid.common.text import name_key
-from hid.table.vocabulary import MAX_CODE, POLARIMETRIC, UNCLASSIFIED, VARIABLES
+from hid.table.vocabulary import MAX_CODE, ROW_VARIABLES, UNCLASSIFIED, VARIABLES
 
 #: ``place(row, column)`` starts a message about a cell.
 Place = Callable[[int, str], str]
@@ -15,12 +15,14 @@ Place = Callable[[int, str], str]
 MAX_ELEVATIONS = 91
 
 
-def check_rows(rows: pd.DataFrame, fallback: Collection[str], source: str, place: Place) -> None:
+def check_rows(
+    rows: pd.DataFrame, fallback: Collection[str], optional: Collection[str], source: str, place: Place
+) -> None:
     if rows.empty:
         raise InputError(f"{source}: has no rows")
     _check_cells(rows, place)
     _check_repeats(rows, place)
-    _check_complete(rows, fallback, place)
+    _check_complete(rows, fallback, optional, place)
     if "elevation" in rows and rows["elevation"].nunique() > MAX_ELEVATIONS:
         raise InputError(f"{source}: has more than the limit of {MAX_ELEVATIONS} elevations")
 
@@ -30,7 +32,7 @@ def _check_cells(rows: pd.DataFrame, place: Place) -> None:
     faults = [
         ("class", names.str.contains(r"^\s*$|[#\n\r]"), "a class needs a name, on one line and without #"),
         ("class", names.str.lower() == UNCLASSIFIED, "that name is kept for code 0"),
-        ("variable", ~variables.isin(VARIABLES), f"choose one of {', '.join(VARIABLES)}"),
+        ("variable", ~variables.isin(ROW_VARIABLES), f"choose one of {', '.join(VARIABLES)}"),
         ("m", ~np.isfinite(rows["m"]), "the centre must be a finite number"),
         ("a", ~(np.isfinite(rows["a"]) & (rows["a"] > 0)), "the half-width must be a number above zero"),
         ("b", ~(np.isfinite(rows["b"]) & (rows["b"] > 0)), "the slope must be a number above zero"),
@@ -62,18 +64,27 @@ def _check_repeats(rows: pd.DataFrame, place: Place) -> None:
         raise InputError(f"{place(row, 'variable')}: {_label(rows, row)} is given twice")
 
 
-def _check_complete(rows: pd.DataFrame, fallback: Collection[str], place: Place) -> None:
-    """Every class has every variable that the table uses, so that scores can be compared."""
+def _check_complete(
+    rows: pd.DataFrame, fallback: Collection[str], optional: Collection[str], place: Place
+) -> None:
+    """Every class has every variable that is not optional, so that a lost row does not go unnoticed."""
     used = {"zh", *rows["variable"]}
     groups = rows.reset_index(drop=True).groupby("class", sort=False)["variable"]
     for name, variables in sorted(groups, key=lambda group: len(group[1])):  # a misspelt class comes first
-        needed = used - set(POLARIMETRIC) if name in fallback else used
-        lacking = [variable for variable in VARIABLES if variable in needed - set(variables)]
+        allowed = used & {"zh", "temperature"} if name in fallback else used
+        needed = allowed - (set(optional) - {"zh"})
+        lacking = [variable for variable in ROW_VARIABLES if variable in needed - set(variables)]
         start = place(variables.index[0], "class")
         if lacking:
             raise InputError(f"{start}: class {name} has no row for {', '.join(lacking)}")
-        if set(variables) - needed:
+        if set(variables) - allowed:
             raise InputError(f"{start}: {name} is a fallback class, which takes only zh and temperature")
+
+
+def check_factors(factors: Mapping[str, float], source: str) -> None:
+    for name, factor in factors.items():
+        if not 0 < factor <= 1:
+            raise InputError(f"{source}: class {name} has the factor {factor:g}; give one above 0, up to 1")
 
 
 def check_classes(classes: Mapping[str, int], source: str) -> None:

@@ -10,12 +10,21 @@ from urllib.parse import quote, unquote
 
 from hid.common.errors import InputError
 from hid.common.units import length_mm
-from hid.table.vocabulary import checked_weights
+from hid.table.vocabulary import checked_weights, variable_named
 
 FORMAT_VERSION = 1
 
 _RELATION = "relation."
-_SETTINGS = ("format_version", "wavelength", "wavelength_mm", "weights", "classes", "fallback_classes")
+_SETTINGS = (
+    "format_version",
+    "wavelength",
+    "wavelength_mm",
+    "weights",
+    "classes",
+    "fallback_classes",
+    "optional_variables",
+    "class_factors",
+)
 _LINE = re.compile(r"#+\s*([\w. -]+?)\s*:\s*(.*)")
 _PAIR = re.compile(r"([^\s=,;]+)\s*=\s*([^\s=,;]+(?:,\d+(?![^\s,;]))?)")
 
@@ -28,6 +37,8 @@ class Header:
     notes: Mapping[str, str] = field(default_factory=dict)
     relations: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     fallback: tuple[str, ...] = ()
+    optional: tuple[str, ...] = ()
+    factors: Mapping[str, float] = field(default_factory=dict)
 
 
 def format_header(header: Header) -> list[str]:
@@ -39,6 +50,10 @@ def format_header(header: Header) -> list[str]:
     lines["classes"] = _format_pairs(header.classes)
     if header.fallback:
         lines["fallback_classes"] = " ".join(map(_escaped, header.fallback))
+    if header.optional:
+        lines["optional_variables"] = " ".join(header.optional)
+    if header.factors:
+        lines["class_factors"] = _format_pairs(header.factors)
     lines |= {key: text for key, text in header.notes.items() if key not in _SETTINGS}
     lines |= {_RELATION + key: _format_pairs(terms) for key, terms in header.relations.items()}
     return [f"{key}: {part}" for key, text in lines.items() for part in str(text).split("\n")]
@@ -88,7 +103,7 @@ def parse_header(comments: Iterable[tuple[int, str]], source: str) -> Header:
                 raise InputError(f"{place}: {key} is given twice")
         elif key.startswith(_RELATION):
             relations[match[1][len(_RELATION) :]] = parse_pairs(text, place)
-        elif close := difflib.get_close_matches(key, ("weights", "wavelength"), n=1, cutoff=0.85):
+        elif close := difflib.get_close_matches(key, _SETTINGS, n=1, cutoff=0.87):
             raise InputError(f"{place}: unknown setting {match[1]!r}; is {close[0]!r} meant?")
         else:
             notes[match[1]] = f"{notes[match[1]]}\n{text}" if match[1] in notes else text
@@ -107,12 +122,24 @@ def _setting(key: str, text: str, place: str) -> tuple[str, Any]:
     if key == "weights":
         return key, checked_weights(parse_pairs(text, place), place)
     if key == "fallback_classes":
-        return "fallback", tuple(map(unquote, re.findall(r"[^\s,;]+", text)))
+        return "fallback", _words(text)
+    if key == "optional_variables":
+        return "optional", tuple(variable_named(word) or word for word in _words(text))
+    if key == "class_factors":
+        return "factors", parse_pairs(text, place)
+    return key, _codes(text, place)
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(map(unquote, re.findall(r"[^\s,;]+", text)))
+
+
+def _codes(text: str, place: str) -> dict[str, int]:
     codes = parse_pairs(text, place)
     for name, code in codes.items():
         if not math.isfinite(code) or code != int(code):
             raise InputError(f"{place}: class {name} has code {code}; codes are whole numbers")
-    return key, {name: int(code) for name, code in codes.items()}
+    return {name: int(code) for name, code in codes.items()}
 
 
 def check_version(text: str, place: str) -> int:

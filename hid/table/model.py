@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 from hid.common.delimited import write_delimited
 from hid.common.errors import InputError
 from hid.common.output import PathLike
-from hid.table.checks import check_classes, check_rows
+from hid.table.checks import check_classes, check_factors, check_rows
 from hid.table.header import Header, format_header
-from hid.table.vocabulary import DEFAULT_WEIGHTS, VARIABLES, assign_codes, checked_weights
+from hid.table.vocabulary import DEFAULT_WEIGHTS, ROW_VARIABLES, assign_codes, checked_weights
 
 COLUMNS = ("class", "variable", "m", "a", "b", "min", "max")
 
@@ -25,7 +25,8 @@ class Table:
 
     ``rows`` has the columns ``class, variable, m, a, b, min, max`` and perhaps ``elevation``. ``classes`` maps
     names to codes, ``wavelength`` is in mm, and ``header`` holds the other ``# key: value`` lines of the file.
-    The ``fallback`` classes replace the others at gates that have no polarimetric variable.
+    The ``fallback`` classes replace the others at gates that have no polarimetric variable. A class may
+    lack rows for the ``optional`` variables, and its score is multiplied by its entry in ``factors``, if any.
     """
 
     rows: pd.DataFrame
@@ -36,15 +37,22 @@ class Table:
     relations: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     name: str = ""
     fallback: tuple[str, ...] = field(default=(), kw_only=True)
+    optional: tuple[str, ...] = field(default=(), kw_only=True)
+    factors: Mapping[str, float] = field(default_factory=dict, kw_only=True)
 
     def __post_init__(self) -> None:
         source = f"table {self.name}".strip()
         rows = _tidy(self.rows, source)
         check_rows(
-            rows, self.fallback, source, lambda row, column: f"{source}: row {row + 1}, column {column}"
+            rows,
+            self.fallback,
+            self.optional,
+            source,
+            lambda row, column: f"{source}: row {row + 1}, column {column}",
         )
         classes = assign_codes(rows["class"].unique(), self.classes)
         check_classes(classes, source)
+        check_factors(self.factors, source)
         if self.wavelength is not None and not 0 < self.wavelength < math.inf:
             raise InputError(f"{source}: the wavelength is {self.wavelength} mm; it must be above zero")
         if "elevation" in rows:
@@ -55,6 +63,7 @@ class Table:
             "classes": {name: int(classes[name]) for name in sorted(classes, key=classes.__getitem__)},
             "weights": {**DEFAULT_WEIGHTS, **checked_weights(self.weights, source)},
             "fallback": tuple(name for name in self.fallback if name in classes),
+            "factors": {name: float(factor) for name, factor in self.factors.items() if name in classes},
         }
         for attribute, value in settled.items():
             object.__setattr__(self, attribute, value)
@@ -67,7 +76,7 @@ class Table:
     def variables(self) -> tuple[str, ...]:
         """The variables that have rows."""
         present = set(self.rows["variable"].tolist())
-        return tuple(variable for variable in VARIABLES if variable in present)
+        return tuple(variable for variable in ROW_VARIABLES if variable in present)
 
     @property
     def elevations(self) -> tuple[float, ...]:
@@ -79,21 +88,25 @@ class Table:
     @property
     def identity(self) -> str:
         """The name and a digest of all that bears on results, however the file was last saved."""
-        numbers = self.parameters(self.elevations or [0.0]).ravel().tolist()
+        numbers = self.parameters(self.elevations or [0.0], self.variables).ravel().tolist()
         relations = sorted((key, sorted(values.items())) for key, values in self.relations.items())
         content = [
+            *self.variables,
             *(f"{number:.10g}" for number in (*numbers, *self.elevations, self.wavelength or 0)),
             *(f"{key}={value:.10g}" for key, value in (*self.classes.items(), *self.weights.items())),
             *(f"{key}.{term}={value:.10g}" for key, values in relations for term, value in values),
             *sorted(self.fallback),
+            *(f"{name}*{factor:.10g}" for name, factor in sorted(self.factors.items())),
         ]
         digest = hashlib.sha256(" ".join(content).encode()).hexdigest()[:12]
         return f"{self.name or 'table'}@{digest}"
 
-    def parameters(self, elevations: ArrayLike) -> NDArray[np.float64]:
+    def parameters(
+        self, elevations: ArrayLike, variables: Sequence[str] = ROW_VARIABLES
+    ) -> NDArray[np.float64]:
         """``m, a, b`` as an array [elevation, class, variable, 3]; NaN where there is no row.
 
-        Classes are in the order of their codes, and variables are ``zh zdr kdp rhohv ldr delta temperature``.
+        Classes are in the order of their codes; variables start ``zh zdr kdp rhohv ldr delta temperature``.
         Values are linear in elevation between rows, and constant beyond them.
         """
         wanted = np.atleast_1d(np.asarray(elevations, dtype=float))
@@ -107,17 +120,24 @@ class Table:
         ):
             groups.setdefault(key, []).append(row)
         names = list(self.classes)
-        grid = np.full((wanted.size, len(names), len(VARIABLES), 3), np.nan)
+        grid = np.full((wanted.size, len(names), len(ROW_VARIABLES), 3), np.nan)
         for (name, variable), rows in groups.items():
-            cell = grid[:, names.index(name), VARIABLES.index(variable)]
+            cell = grid[:, names.index(name), ROW_VARIABLES.index(variable)]
             for term in range(3):
                 cell[:, term] = np.interp(wanted, own[rows], values[rows, term])
-        return grid
+        return grid[:, :, [ROW_VARIABLES.index(variable) for variable in variables]]
 
     def save(self, path: PathLike, *, inputs: Iterable[PathLike | None] = ()) -> None:
         """Write the table file, whole or not at all, and never over one of ``inputs``."""
         header = Header(
-            self.classes, self.weights, self.wavelength, self.header, self.relations, self.fallback
+            self.classes,
+            self.weights,
+            self.wavelength,
+            self.header,
+            self.relations,
+            self.fallback,
+            self.optional,
+            self.factors,
         )
         write_delimited(path, self.rows, comments=format_header(header), inputs=inputs)
 

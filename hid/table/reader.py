@@ -26,7 +26,7 @@ def read_table(path: Path) -> Table:
     spellings = _ClassSpellings([*header.classes, *STANDARD_CODES])
     rows = _rows(sheet, spellings)
     fallback = tuple(map(spellings.settle, header.fallback))
-    check_rows(rows, fallback, str(path), sheet.place)
+    check_rows(rows, fallback, header.optional, str(path), sheet.place)
     classes = assign_codes(rows["class"].unique(), header.classes)
     check_classes(classes, str(path))
     return Table(
@@ -38,6 +38,8 @@ def read_table(path: Path) -> Table:
         header.relations,
         path.stem,
         fallback=fallback,
+        optional=header.optional,
+        factors={spellings.settle(name): factor for name, factor in header.factors.items()},
     )
 
 

@@ -13,6 +13,16 @@ from hid.common.text import name_key
 #: The variables whose memberships are averaged with weights; those of Zh and temperature multiply the mean.
 POLARIMETRIC = ("zdr", "kdp", "rhohv", "ldr", "delta")
 VARIABLES = ("zh", *POLARIMETRIC, "temperature")
+#: Variables that the classifier works out from Zh and a polarimetric one, whose weight they take.
+DERIVED = {
+    "hdr": "zdr",
+    "ice_fraction_zdp": "zdr",
+    "kdr": "kdp",
+    "ice_fraction_kdp": "kdp",
+    "abs_delta": "delta",
+}
+#: All that a row of a table may be for.
+ROW_VARIABLES = (*VARIABLES, *DERIVED)
 #: Other spellings of the variables in tables and gate files.
 ALIASES = {
     "zh": ("dbzh", "dbz", "dz", "reflectivity"),
@@ -23,6 +33,8 @@ ALIASES = {
     "delta": ("δ",),
     "temperature": ("temp", "temperature_c", "temp_c"),
 }
+
+_SPELLINGS = {name_key(other): name for name in ROW_VARIABLES for other in (name, *ALIASES.get(name, ()))}
 
 #: Dolan et al. (2013), Eq. 8, which has neither LDR nor delta.
 DEFAULT_WEIGHTS: Mapping[str, float] = {"zdr": 0.8, "kdp": 1.0, "rhohv": 0.1, "ldr": 0.0, "delta": 0.0}
@@ -51,8 +63,12 @@ def beta(x: ArrayLike, m: ArrayLike, a: ArrayLike, b: ArrayLike) -> NDArray[np.f
 
 def variable_named(text: str) -> str | None:
     """The variable that a person means by ``text``, if any."""
-    key = name_key(text)
-    return next((name for name in VARIABLES if key in map(name_key, (name, *ALIASES[name]))), None)
+    return _SPELLINGS.get(name_key(text))
+
+
+def source_of(variable: str) -> str:
+    """The measured variable behind a row's."""
+    return DERIVED.get(variable, variable)
 
 
 def assign_codes(names: Iterable[str], given: Mapping[str, int]) -> dict[str, int]:
@@ -71,7 +87,7 @@ def checked_weights(weights: Mapping[str, float], source: str) -> dict[str, floa
     for key, value in weights.items():
         variable = variable_named(str(key))
         if variable is None or variable not in POLARIMETRIC:
-            cause = "multiplies the score and has no weight" if variable else "is not a variable"
+            cause = "has no weight of its own" if variable else "is not a variable"
             raise InputError(f"{source}: {key} {cause}; weights are for {', '.join(POLARIMETRIC)}")
         if not isinstance(value, int | float | np.number) or not 0 <= value < math.inf:
             raise InputError(f"{source}: the weight of {key} is {value}; it must be a number, zero or more")
