@@ -1,0 +1,178 @@
+"""Permittivity of water, ice and their mixtures. The time factor is exp(−iωt): loss is a positive imaginary part."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+from numpy.typing import ArrayLike
+
+from hid.common.errors import InputError
+from hid.common.units import LIGHT_MM_GHZ
+from scatsim.checks import Complexes, Floats, checked_wavelength, chosen, positive, within
+
+ICE_DENSITY = 0.917
+_KELVIN = 273.15
+
+
+def water_liebe1991(gigahertz: Floats, celsius: Floats) -> Complexes:
+    """Double Debye model of Liebe, Hufford and Manabe (1991)."""
+    theta = 1 - 300 / (celsius + _KELVIN)
+    static = 77.66 - 103.3 * theta
+    middle, optical = 0.0671 * static, 3.52 + 7.52 * theta
+    relaxation = polyval(theta, [20.2, 146.4, 316])
+    slow = (static - middle) / (1 - 1j * gigahertz / relaxation)
+    return optical + slow + (middle - optical) / (1 - 1j * gigahertz / (39.8 * relaxation))
+
+
+def water_ray1972(gigahertz: Floats, celsius: Floats) -> Complexes:
+    """Cole–Cole model with conductivity of Ray (1972)."""
+    centimetres = LIGHT_MM_GHZ / gigahertz / 10
+    static = 78.54 * polyval(celsius - 25, [1, -4.579e-3, 1.19e-5, -2.8e-8])
+    optical = polyval(celsius, [5.27137, 0.0216474, -0.00131198])
+    spread = 0.0609265 - 16.8129 / (celsius + 273)
+    relaxation = 0.00033836 * np.exp(2513.98 / (celsius + 273))
+    conduction = 1j * 12.5664e8 * centimetres / 18.8496e10
+    return optical + (static - optical) / (1 + (-1j * relaxation / centimetres) ** (1 - spread)) + conduction
+
+
+def water_turner2016(gigahertz: Floats, celsius: Floats) -> Complexes:
+    """Double Debye model of Turner, Kneifel and Cadeddu (2016), fitted to supercooled cloud."""
+    permittivity = polyval(celsius, [87.914, -0.4044, 9.5873e-4, -1.328e-6]) + 0j
+    for a, b, c, d in ((81.11, 4.434e-3, 1.302e-13, 662.7), (2.025, 1.073e-2, 1.012e-14, 608.9)):
+        phase = 2j * np.pi * 1e9 * gigahertz * c * np.exp(d / (celsius + 134.2))
+        permittivity = permittivity + a * np.exp(-b * celsius) * phase / (1 - phase)
+    return permittivity
+
+
+def ice_maetzler2006(gigahertz: Floats, celsius: Floats) -> Complexes:
+    """Pure ice, after Mätzler (2006)."""
+    kelvin = celsius + _KELVIN
+    theta, lattice = 300 / kelvin - 1, np.exp(335 / kelvin)
+    alpha = (0.00504 + 0.0062 * theta) * np.exp(-22.1 * theta)
+    beta = 0.0207 / kelvin * lattice / (lattice - 1) ** 2 + 1.16e-11 * gigahertz**2
+    beta = beta + np.exp(-9.963 + 0.0372 * (kelvin - 273.16))
+    return 3.1884 + 9.1e-4 * celsius + 1j * (alpha / gigahertz + beta * gigahertz)
+
+
+def maxwell_garnett1904(matrix: Complexes, inclusion: Complexes, fraction: Floats) -> Complexes:
+    """Spheres of ``inclusion`` that fill ``fraction`` of the volume of a continuous ``matrix``."""
+    polarisability = fraction * (inclusion - matrix) / (inclusion + 2 * matrix)
+    return matrix * (1 + 2 * polarisability) / (1 - polarisability)
+
+
+def bruggeman1935(matrix: Complexes, inclusion: Complexes, fraction: Floats) -> Complexes:
+    """The rule that treats both components alike."""
+    linear = (3 * fraction - 1) * inclusion + (2 - 3 * fraction) * matrix
+    root = np.sqrt(linear**2 + 8 * matrix * inclusion)
+    return (linear + np.where((root * np.conj(matrix + inclusion)).real < 0, -root, root)) / 4
+
+
+class _WaterModel(NamedTuple):
+    permittivity: Callable[[Floats, Floats], Complexes]
+    coldest: float
+    warmest: float
+
+
+WATER_MODELS = {
+    "liebe": _WaterModel(water_liebe1991, -20, 60),
+    "ray": _WaterModel(water_ray1972, -20, 50),
+    "turner": _WaterModel(water_turner2016, -40, 50),
+}
+MIXING_RULES = {"maxwell_garnett": maxwell_garnett1904, "bruggeman": bruggeman1935}
+
+
+class Material(ABC):
+    """Something with a permittivity at each wavelength. Its fields may be arrays, which broadcast."""
+
+    @abstractmethod
+    def permittivity(self, wavelength: ArrayLike) -> Complexes:
+        """Relative permittivity at ``wavelength`` mm."""
+
+    def index(self, wavelength: ArrayLike) -> Complexes:
+        """Refractive index at ``wavelength`` mm."""
+        root = np.sqrt(self.permittivity(wavelength))
+        return root.real + 1j * np.abs(root.imag)  # a mixture's rounding can leave a loss of -1e-17
+
+
+#: A material, or its refractive index.
+MaterialLike = Material | ArrayLike
+
+
+def refractive_index(material: MaterialLike, wavelength: ArrayLike) -> Complexes:
+    if isinstance(material, Material):
+        return np.asarray(material.index(wavelength))
+    try:
+        index = np.asarray(material, dtype=complex)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"a material is Water, Ice, Mixture or a refractive index, not {material!r}"
+        ) from None
+    if (index.imag < 0).any():
+        raise InputError(
+            f"refractive index {index[index.imag < 0].flat[0]:g} has a negative imaginary part, which amplifies "
+            "the wave with the time factor exp(-iωt) used here; if the material absorbs, change that sign"
+        )
+    positive("the real part of a refractive index", index.real)
+    within("the imaginary part of a refractive index", index.imag, 0)
+    return index
+
+
+def _gigahertz(wavelength: ArrayLike) -> Floats:
+    return LIGHT_MM_GHZ / checked_wavelength(wavelength)
+
+
+@dataclass(frozen=True)
+class Water(Material):
+    """Liquid water at ``temperature`` °C, by the model ``liebe``, ``ray`` or ``turner`` (down to −40 °C)."""
+
+    temperature: ArrayLike
+    model: str = "liebe"
+
+    def __post_init__(self) -> None:
+        _, coldest, warmest = chosen("water model", self.model, WATER_MODELS)
+        within(f"the temperature of water (model {self.model})", self.temperature, coldest, warmest, "°C")
+
+    def permittivity(self, wavelength: ArrayLike) -> Complexes:
+        model = chosen("water model", self.model, WATER_MODELS)
+        return model.permittivity(_gigahertz(wavelength), np.asarray(self.temperature, dtype=float))
+
+
+@dataclass(frozen=True)
+class Ice(Material):
+    """Ice at ``temperature`` °C. Below a ``density`` of 0.917 g/cm³ it is ice in air, by Maxwell Garnett."""
+
+    temperature: ArrayLike
+    density: ArrayLike = ICE_DENSITY
+
+    def __post_init__(self) -> None:
+        within("the temperature of ice", self.temperature, -100, 0, "°C")
+        within("the density of ice", positive("the density of ice", self.density), 0, ICE_DENSITY, "g/cm³")
+
+    def permittivity(self, wavelength: ArrayLike) -> Complexes:
+        solid = ice_maetzler2006(_gigahertz(wavelength), np.asarray(self.temperature, dtype=float))
+        fraction = np.asarray(self.density, dtype=float) / ICE_DENSITY
+        return maxwell_garnett1904(np.ones((), dtype=complex), solid, fraction)
+
+
+@dataclass(frozen=True)
+class Mixture(Material):
+    """``inclusion`` filling ``fraction`` of the volume of ``matrix``, by ``maxwell_garnett`` or ``bruggeman``."""
+
+    matrix: MaterialLike
+    inclusion: MaterialLike
+    fraction: ArrayLike
+    rule: str = "maxwell_garnett"
+
+    def __post_init__(self) -> None:
+        chosen("mixing rule", self.rule, MIXING_RULES)
+        within("the volume fraction of a mixture", self.fraction, 0, 1)
+
+    def permittivity(self, wavelength: ArrayLike) -> Complexes:
+        matrix, inclusion = (
+            refractive_index(part, wavelength) ** 2 for part in (self.matrix, self.inclusion)
+        )
+        rule = chosen("mixing rule", self.rule, MIXING_RULES)
+        return rule(matrix, inclusion, np.asarray(self.fraction, dtype=float))

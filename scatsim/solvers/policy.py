@@ -1,0 +1,84 @@
+"""The one entry point: pick a method for each body, and return its amplitudes with an error estimate."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hid.common.jit import thread_map
+from scatsim.checks import Complexes, Floats, chosen, within
+from scatsim.solvers import homogeneous, layered, pytmatrix
+from scatsim.solvers.bodies import Bodies, Indices, Solved, Tick, is_sphere, scaled_axes, unsolved
+from scatsim.solvers.farfield import sample_angles
+
+TOLERANCE = 1e-4
+_ENGINES = {"scatsim": homogeneous.converge, "pytmatrix": pytmatrix.converge}
+
+
+class Amplitudes(NamedTuple):
+    """For each body, Chebyshev series in cos θ of its amplitudes in mm.
+
+    ``series`` has the axes (body, back or forward, half sum or half difference, term). The sum and the
+    difference are of the amplitudes with the field across and in the plane of beam and axis.
+    """
+
+    series: Complexes
+    error: Floats
+    solver: NDArray[np.object_]
+
+
+def check_options(engine: str, tolerance: float) -> None:
+    chosen("engine", engine, _ENGINES)
+    within("the tolerance", tolerance, 1e-9, 1e-2)
+
+
+def converge(bodies: Bodies, engine: str, tolerance: float, tick: Tick = lambda count: None) -> list[Solved]:
+    """Solve every body, or raise a ``ConvergenceError`` that names one."""
+    check_options(engine, tolerance)
+    plain = np.flatnonzero(bodies["core_diameter"] == 0)
+    solved, best = chosen("engine", engine, _ENGINES)(bodies, plain, tolerance, tick)
+
+    def by_sources(position: int) -> Solved:
+        if bodies["outline"][position]:
+            cause = f"did not converge: its error is {best[position]:.1g}, above {tolerance:g}"
+            raise unsolved(bodies, position, cause)
+        found = layered.converge(bodies, position, tolerance, best[position])
+        tick(1)
+        return found
+
+    return solved + thread_map(by_sources, _hardest_first(bodies, np.flatnonzero(best > tolerance)))
+
+
+def _hardest_first(bodies: Bodies, positions: Indices) -> list[int]:
+    """So that a refusal comes early, and the cores finish together."""
+    if not len(positions):
+        return []
+    reach = np.maximum(*scaled_axes(bodies[positions])) * np.abs(bodies["index"][positions])
+    return positions[np.argsort(-reach, kind="stable")].tolist()
+
+
+@cache
+def _to_series(order: int) -> Floats:
+    angles = sample_angles(order)
+    transform = np.cos(np.outer(angles, np.arange(2 * order + 1))) * 2 / len(angles)
+    transform[:, 0] /= 2
+    return transform
+
+
+def amplitudes(bodies: Bodies, engine: str, tolerance: float, tick: Tick = lambda count: None) -> Amplitudes:
+    solved = converge(bodies, engine, tolerance, tick)
+    terms = max((2 * part.resolution[0] + 1 for part in solved), default=1)
+    series = np.zeros((len(bodies), 2, 2, terms), complex)
+    error, solver = np.empty(len(bodies)), np.empty(len(bodies), object)
+    for part in solved:
+        transform = _to_series(part.resolution[0])
+        flat = part.samples.reshape(-1, len(transform))
+        series[part.positions, :, :, : transform.shape[1]] = (flat @ transform).reshape(
+            len(part.error), 2, 2, -1
+        )
+        error[part.positions], solver[part.positions] = part.error, part.solver
+    series *= (bodies["wavelength"] / (4 * np.pi))[:, None, None, None]
+    series[:, :, 0], series[:, :, 1] = series[:, :, 1] + series[:, :, 0], series[:, :, 1] - series[:, :, 0]
+    series[is_sphere(bodies), :, 1] = 0
+    return Amplitudes(series, error, solver)
