@@ -28,7 +28,7 @@ class Regime(NamedTuple):
     log_nw: tuple[float, float]
 
 
-#: The last three are centred on the clusters of Bringi et al. (2003).
+#: Our own choice, wide enough to span tropical and mid-latitude rain.
 REGIMES = {
     "drizzle": Regime(0.15, (0.7, 0.17), (3.9, 0.6)),
     "stratiform": Regime(0.55, (1.3, 0.3), (3.6, 0.45)),
@@ -39,7 +39,7 @@ REGIMES = {
 _CORRELATION = -0.6
 
 
-def simulate_rain(wavelength: float) -> pd.DataFrame:
+def simulate_rain(wavelength: float, engine: str = "scatsim") -> pd.DataFrame:
     """One spectrum a row: ``shape`` law, ``rate`` (mm/h), ``d0`` (mm) and radar variables at elevation 0."""
     cases = list(product(SHAPES, TEMPERATURES))
     drops = [
@@ -47,7 +47,9 @@ def simulate_rain(wavelength: float) -> pd.DataFrame:
     ]
     random = np.random.default_rng(_SEED)
     frames = []
-    for (shape, _), scattering in zip(cases, scatsim.scatter_all(drops, wavelength), strict=True):
+    for (shape, _), scattering in zip(
+        cases, scatsim.scatter_all(drops, wavelength, engine=engine), strict=True
+    ):
         spectra = scatsim.normalized_gamma(**_draw(random))
         frame = scattering.integrate(spectra, orientation=scatsim.Gaussian(CANTING)).to_frame()
         frames.append(

@@ -23,11 +23,11 @@ MAX_ERROR = 0.6
 _MIN_SAMPLES = 100
 
 
-def fit_relations(wavelength: float) -> dict[str, Relation]:
+def fit_relations(wavelength: float, *, engine: str = "scatsim") -> dict[str, Relation]:
     """Attenuation, calibration, rain rate, drop size and rain line relations at ``wavelength`` (mm)."""
     return {
         name: {key: float(f"{value:.5g}") for key, value in relation.items()}
-        for name, relation in _candidates(simulate_rain(wavelength))
+        for name, relation in _candidates(simulate_rain(wavelength, engine))
         if relation is not None and relation["error"] <= MAX_ERROR
     }
 

@@ -39,19 +39,23 @@ S_BAND = Band("S band", 90.0, 125.0)
 C_BAND = Band("C band", 47.0, 63.0)
 RAYLEIGH = Band("X band and longer waves", 25.0, 1000.0)
 
+#: Beyond these, an argument of that name is a code for no data and not a measurement.
+MEASURABLE = {"zh": (-60.0, 90.0), "zdr": (-10.0, 15.0), "kdp": (-10.0, 90.0), "rhohv": (0.0, 1.2)}
+
 
 def quantity(long_name: str, units: str, band: Band | None = None) -> Callable[[Function], Function]:
     """Let a formula on float arrays take any ``Field``. Keyword-only parameters pass through untouched."""
 
     def decorate(formula: Function) -> Function:
         signature = inspect.signature(formula)
+        limits = [MEASURABLE[name] for name in signature.parameters if name in MEASURABLE]
 
         @functools.wraps(formula)
         def call(*arguments: Field, **keywords: Any) -> Field:
             bound = signature.bind(*arguments, **keywords)
             if band is not None:
                 band.require(bound.kwargs["wavelength"], formula.__name__)
-            evaluate = functools.partial(_evaluate, formula, bound.kwargs)
+            evaluate = functools.partial(_evaluate, formula, limits, bound.kwargs)
             xarray = sys.modules.get("xarray")  # not loaded: no argument can be a DataArray
             if xarray is None or not any(isinstance(field, xarray.DataArray) for field in bound.args):
                 return evaluate(*bound.args)[()]
@@ -65,9 +69,12 @@ def quantity(long_name: str, units: str, band: Band | None = None) -> Callable[[
     return decorate
 
 
-def _evaluate(formula: Callable[..., Field], options: dict[str, Any], *fields: Field) -> np.ndarray:
+def _evaluate(
+    formula: Callable[..., Field], limits: list[tuple[float, float]], options: dict[str, Any], *fields: Field
+) -> np.ndarray:
+    measured = (within(as_floats(field), *ends) for field, ends in zip(fields, limits, strict=True))
     with np.errstate(all="ignore"):
-        result = formula(*np.broadcast_arrays(*map(as_floats, fields)), **options)
+        result = formula(*np.broadcast_arrays(*measured), **options)
     return np.where(np.isfinite(result), result, np.nan)
 
 

@@ -45,10 +45,10 @@ def at_horizontal(zdr: np.ndarray, kdp: np.ndarray, elevation: np.ndarray) -> tu
 class _Choice:
     """Values and their methods. Each gate keeps the first offer that is valid there."""
 
-    def __init__(self, size: int, methods: tuple[str, ...], table: Table) -> None:
+    def __init__(self, size: int, methods: tuple[str, ...], table: Table, wavelength: float) -> None:
         self.values = np.full(size, np.nan)
         self.method = np.zeros(size, np.uint8)
-        self._methods, self._table = methods, table
+        self._methods, self._table, self._wavelength = methods, table, wavelength
 
     def offer(self, method: str, where: np.ndarray, values: np.ndarray | float) -> None:
         self.values[where] = values
@@ -64,7 +64,8 @@ class _Choice:
     ) -> None:
         if name in self._table.relations:
             where = where & (self.method == 0)
-            self.offer(method, where, relation(*(field[where] for field in fields), table=self._table))
+            chosen = (field[where] for field in fields)
+            self.offer(method, where, relation(*chosen, table=self._table, wavelength=self._wavelength))
 
 
 def _may_hold_rain(gates: Gates) -> np.ndarray:
@@ -72,9 +73,9 @@ def _may_hold_rain(gates: Gates) -> np.ndarray:
     return hail | ((gates.kind == Kind.GRAUPEL) & (gates.temperature > 0))
 
 
-def _ice_fraction(gates: Gates, table: Table) -> _Choice:
+def _ice_fraction(gates: Gates, table: Table, wavelength: float) -> _Choice:
     rain, mixed = gates.kind == Kind.RAIN, _may_hold_rain(gates)
-    ice = _Choice(gates.zh.size, CONTENT_METHODS, table)
+    ice = _Choice(gates.zh.size, CONTENT_METHODS, table, wavelength)
     ice.offer("all_water", rain, 0.0)
     ice.offer("all_ice", np.isin(gates.kind, (Kind.SNOW, Kind.GRAUPEL, Kind.HAIL)) & ~mixed, 1.0)
     strong = mixed & (gates.zh >= KDP_NEEDS_ZH)
@@ -83,10 +84,10 @@ def _ice_fraction(gates: Gates, table: Table) -> _Choice:
     return ice
 
 
-def _rate(gates: Gates, zh_rain: np.ndarray, table: Table) -> _Choice:
+def _rate(gates: Gates, zh_rain: np.ndarray, table: Table, wavelength: float) -> _Choice:
     rain, mixed = gates.kind == Kind.RAIN, _may_hold_rain(gates)
     strong = gates.zh >= KDP_NEEDS_ZH
-    rate = _Choice(gates.zh.size, RATE_METHODS, table)
+    rate = _Choice(gates.zh.size, RATE_METHODS, table, wavelength)
     rate.try_relation("kdp_zdr", rain & strong, "rate_kdp_zdr", fitted.rate_kdp_zdr, gates.kdp, gates.zdr)
     rate.try_relation("kdp", (rain | mixed) & strong, "rate_kdp", fitted.rate_kdp, gates.kdp)
     rate.try_relation("z_zdr", rain, "rate_z_zdr", fitted.rate_z_zdr, gates.zh, gates.zdr)
@@ -101,16 +102,16 @@ def _rate(gates: Gates, zh_rain: np.ndarray, table: Table) -> _Choice:
 
 def blend(gates: Gates, table: Table, wavelength: float) -> dict[str, np.ndarray]:
     """RATE, D0, LWC, IWC and their methods, from the relations in ``table``."""
-    ice = _ice_fraction(gates, table)
+    ice = _ice_fraction(gates, table, wavelength)
     zh_rain, zh_ice = (10 * np.log10(linear(gates.zh) * share) for share in (1 - ice.values, ice.values))
-    rate = _rate(gates, zh_rain, table)
+    rate = _rate(gates, zh_rain, table, wavelength)
     d0, lwc, iwc = np.full((3, gates.zh.size), np.nan)
     if "d0_zdr" in table.relations:
         rain = gates.kind == Kind.RAIN
         d0[rain] = fitted.d0_zdr(gates.zdr[rain], table=table)
     if RAYLEIGH.holds(wavelength):
-        lwc = water_content_dolan2013(zh_rain, wavelength=wavelength)
-        iwc = ice_content_dolan2013(zh_ice, wavelength=wavelength)
+        lwc = np.where(np.isneginf(zh_rain), 0, water_content_dolan2013(zh_rain, wavelength=wavelength))
+        iwc = np.where(np.isneginf(zh_ice), 0, ice_content_dolan2013(zh_ice, wavelength=wavelength))
     content_method = np.where(np.isnan(lwc) & np.isnan(iwc), 0, ice.method)
     return {
         "RATE": rate.values,

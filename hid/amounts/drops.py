@@ -4,6 +4,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from hid.amounts._quantity import C_BAND, S_BAND, Field, linear, quantity, within
+from hid.amounts.rain import HEAVIEST, RATE
 from hid.common.errors import InputError
 
 _D0 = ("median volume diameter", "mm")
@@ -47,10 +48,10 @@ def n0_illingworth_caylor1989(zh: Field, zdr: Field, *, wavelength: float, d_max
     return 8000 * linear(zh - _illingworth_caylor("zh_at_8000", zdr, d_max))
 
 
-@quantity("rain rate", "mm h-1", S_BAND)
+@quantity(*RATE, S_BAND)
 def rate_illingworth_caylor1989(zh: Field, zdr: Field, *, wavelength: float, d_max: int = 10) -> Field:
     """R in mm/h of that spectrum, for Zdr from 0.1 to 4.5 dB and up to 300 mm/h."""
-    return within(linear(zh - _illingworth_caylor("zh_at_1_mm_per_hour", zdr, d_max)), 0, 300)
+    return within(linear(zh - _illingworth_caylor("zh_at_1_mm_per_hour", zdr, d_max)), 0, HEAVIEST)
 
 
 @quantity(*_D0, C_BAND)

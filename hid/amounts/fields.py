@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from hid.amounts._quantity import Field, as_floats
+from hid.amounts._quantity import MEASURABLE, Field, as_floats, within
 from hid.amounts.blend import CONTENT_METHODS, RATE_METHODS, Gates, at_horizontal, blend
-from hid.amounts.fitted import TableLike
+from hid.amounts.fitted import TableLike, require_band
 from hid.amounts.kinds import gate_kinds
 from hid.common.errors import DataWarning, InputError
-from hid.table import Table, check_wavelength, load_table, table_for_wavelength
+from hid.table import Table, load_table, table_for_wavelength
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -34,8 +34,7 @@ def relations_table(table: Table, wavelength: float | None = None) -> Table:
     if "rate_z" in table.relations:
         if table.wavelength is None:
             raise InputError(f"table {table.name}: amounts need the wavelength that its relations are for")
-        if wavelength is not None:
-            _refuse_other_band(table, wavelength)
+        require_band(table, wavelength)
         return table
     wavelength = wavelength or table.wavelength
     if wavelength is None:
@@ -48,13 +47,6 @@ def relations_table(table: Table, wavelength: float | None = None) -> Table:
         raise InputError(f"table {table.name} has no rain relations for amounts, and {error}") from None
 
 
-def _refuse_other_band(table: Table, wavelength: float) -> None:
-    try:
-        check_wavelength(table, wavelength)
-    except InputError as error:
-        raise InputError(f"amounts are refused at another band: {error}") from None
-
-
 def _amounts(
     codes: Field, fields: tuple[Field, ...], table: Table, source: Table, wavelength: float | None
 ) -> dict[str, np.ndarray]:
@@ -63,10 +55,10 @@ def _amounts(
     kinds = gate_kinds(codes, table)
     known = kinds > 0
     zh, zdr, kdp, temperature, elevation = (array[known] for array in arrays)
-    made_for = source.wavelength or np.nan
-    wavelength = wavelength or table.wavelength or made_for
+    zh = within(zh, *MEASURABLE["zh"])
+    wavelength = wavelength or table.wavelength or source.wavelength or np.nan
     with np.errstate(all="ignore"):
-        zdr, kdp = at_horizontal(zdr, kdp * wavelength / made_for, np.nan_to_num(elevation))
+        zdr, kdp = at_horizontal(zdr, kdp, np.nan_to_num(elevation))
         found = blend(Gates(kinds[known], zh, zdr, kdp, temperature), source, wavelength)
     whole = {}
     for name, values in found.items():

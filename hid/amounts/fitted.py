@@ -1,7 +1,8 @@
 """The relations that travel in a table, fitted by the simulator for its wavelength.
 
 Zh is in dBZ, Zdr in dB and Kdp in deg/km one-way, at horizontal incidence. Each relation carries the range of
-the rain on which it was fitted; outside it the result is missing.
+the rain on which it was fitted; outside it, and over 300 mm/h, the result is missing. Given the radar's
+``wavelength`` in mm, a relation refuses another band, and scales Kdp to the table's wavelength.
 """
 
 import os
@@ -13,18 +14,27 @@ from numpy.polynomial.polynomial import polyval
 
 from hid.amounts._quantity import Field, linear, quantity, within
 from hid.amounts.mixtures import ICE_FRACTION, ice_share, rain_on_line
+from hid.amounts.rain import HEAVIEST, RATE
 from hid.common.errors import InputError
 from hid.table import Table, load_table
 
 TableLike = Table | str | os.PathLike[str]
-_RATE = ("rain rate", "mm h-1")
+
+
+def require_band(table: Table, wavelength: float | None) -> None:
+    try:
+        load_table(table, wavelength=wavelength)
+    except InputError as error:
+        raise InputError(f"amounts are refused at another band: {error}") from None
 
 
 class _Relation:
     """One relation of a table, which names what it lacks."""
 
-    def __init__(self, table: TableLike, name: str) -> None:
+    def __init__(self, table: TableLike, name: str, wavelength: float | None) -> None:
         table = load_table(table)
+        require_band(table, wavelength)
+        self._kdp_scale = wavelength / table.wavelength if wavelength and table.wavelength else 1.0
         self._place = f"table {table.name}: relation {name}"
         if name not in table.relations:
             raise InputError(
@@ -40,6 +50,9 @@ class _Relation:
     def valid(self, variable: str, values: np.ndarray) -> np.ndarray:
         return within(values, self[f"{variable}_min"], self[f"{variable}_max"])
 
+    def kdp(self, values: np.ndarray) -> np.ndarray:
+        return self.valid("kdp", values * self._kdp_scale)
+
     def polynomial(self, zdr: np.ndarray, constant: float) -> np.ndarray:
         higher = takewhile(self._terms.__contains__, (f"c{n}" for n in count(2)))
         return polyval(self.valid("zdr", zdr), [constant, self["c1"], *map(self.__getitem__, higher)])
@@ -47,53 +60,57 @@ class _Relation:
     def power(self, values: np.ndarray) -> np.ndarray:
         return self["a"] * values ** self["b"]
 
+    def rate(self, values: np.ndarray, zdr: np.ndarray | None = None) -> np.ndarray:
+        size_term = 1.0 if zdr is None else 10 ** self.polynomial(zdr, 0.0)
+        return within(self.power(values) * size_term, 0, HEAVIEST)
 
-@quantity(*_RATE)
-def rate_z(zh: Field, *, table: TableLike) -> Field:
+
+@quantity(*RATE)
+def rate_z(zh: Field, *, table: TableLike, wavelength: float | None = None) -> Field:
     """R = a Z^b in mm/h."""
-    law = _Relation(table, "rate_z")
-    return law.power(linear(law.valid("zh", zh)))
+    law = _Relation(table, "rate_z", wavelength)
+    return law.rate(linear(law.valid("zh", zh)))
 
 
-@quantity(*_RATE)
-def rate_z_zdr(zh: Field, zdr: Field, *, table: TableLike) -> Field:
+@quantity(*RATE)
+def rate_z_zdr(zh: Field, zdr: Field, *, table: TableLike, wavelength: float | None = None) -> Field:
     """R = a Z^b 10^(c1 Zdr + c2 Zdr^2 + c3 Zdr^3) in mm/h."""
-    law = _Relation(table, "rate_z_zdr")
-    return law.power(linear(law.valid("zh", zh))) * 10 ** law.polynomial(zdr, 0.0)
+    law = _Relation(table, "rate_z_zdr", wavelength)
+    return law.rate(linear(law.valid("zh", zh)), zdr)
 
 
-@quantity(*_RATE)
-def rate_kdp(kdp: Field, *, table: TableLike) -> Field:
+@quantity(*RATE)
+def rate_kdp(kdp: Field, *, table: TableLike, wavelength: float | None = None) -> Field:
     """R = a Kdp^b in mm/h."""
-    law = _Relation(table, "rate_kdp")
-    return law.power(law.valid("kdp", kdp))
+    law = _Relation(table, "rate_kdp", wavelength)
+    return law.rate(law.kdp(kdp))
 
 
-@quantity(*_RATE)
-def rate_kdp_zdr(kdp: Field, zdr: Field, *, table: TableLike) -> Field:
+@quantity(*RATE)
+def rate_kdp_zdr(kdp: Field, zdr: Field, *, table: TableLike, wavelength: float | None = None) -> Field:
     """R = a Kdp^b 10^(c1 Zdr + c2 Zdr^2) in mm/h."""
-    law = _Relation(table, "rate_kdp_zdr")
-    return law.power(law.valid("kdp", kdp)) * 10 ** law.polynomial(zdr, 0.0)
+    law = _Relation(table, "rate_kdp_zdr", wavelength)
+    return law.rate(law.kdp(kdp), zdr)
 
 
 @quantity("median volume diameter", "mm")
-def d0_zdr(zdr: Field, *, table: TableLike) -> Field:
+def d0_zdr(zdr: Field, *, table: TableLike, wavelength: float | None = None) -> Field:
     """D0 = c0 + c1 Zdr + c2 Zdr^2 + c3 Zdr^3 in mm."""
-    law = _Relation(table, "d0_zdr")
+    law = _Relation(table, "d0_zdr", wavelength)
     return law.polynomial(zdr, law["c0"])
 
 
 @quantity(*ICE_FRACTION)
-def ice_fraction_zdp(zh: Field, zdr: Field, *, table: TableLike) -> Field:
+def ice_fraction_zdp(zh: Field, zdr: Field, *, table: TableLike, wavelength: float | None = None) -> Field:
     """From the rain line Zdp = slope Zh + intercept. Zh may pass the line's upper end, as hail does."""
-    line = _Relation(table, "zdp_line")
+    line = _Relation(table, "zdp_line", wavelength)
     return ice_share(
         within(zh, line["zh_min"], np.inf), rain_on_line(zh, zdr, line["slope"], line["intercept"])
     )
 
 
 @quantity(*ICE_FRACTION)
-def ice_fraction_kdp(zh: Field, kdp: Field, *, table: TableLike) -> Field:
+def ice_fraction_kdp(zh: Field, kdp: Field, *, table: TableLike, wavelength: float | None = None) -> Field:
     """From rain's Z = a Kdp^b, where Kdp is clear of the noise."""
-    law = _Relation(table, "z_kdp")
-    return ice_share(zh, law.power(law.valid("kdp", kdp)))
+    law = _Relation(table, "z_kdp", wavelength)
+    return ice_share(zh, law.power(law.kdp(kdp)))

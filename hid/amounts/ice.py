@@ -69,7 +69,8 @@ def hail_rate_torlaschi1984(zh: Field, *, wavelength: float, wet: bool = True) -
 def graupel_content_straka2000(zh: Field, *, wavelength: float, n0: float = 8000.0) -> Field:
     """Graupel of density 0.15 in g/m3, from 20 to 35 dBZ, for an intercept ``n0`` in m-3 mm-1.
 
-    It is derived from Table 3's spectrum. That table's own coefficient fits only its lowest intercept, 40.
+    It is derived from Table 3's spectrum. That table's coefficient is eight times smaller, as it would be
+    if such light graupel had the dielectric factor of solid ice.
     """
     if not 40 <= n0 <= 1e4:
         raise InputError(f"n0={n0}: graupel has an intercept of 40 to 10000 m-3 mm-1")

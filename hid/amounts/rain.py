@@ -7,42 +7,43 @@ import numpy as np
 
 from hid.amounts._quantity import RAYLEIGH, S_BAND, Field, linear, quantity, within
 
-_RATE = ("rain rate", "mm h-1")
-_HEAVIEST = 300.0  # mm/h
+RATE = ("rain rate", "mm h-1")
+#: No relation is trusted beyond this rate, in mm/h.
+HEAVIEST = 300.0
 
 
-@quantity(*_RATE, RAYLEIGH)
+@quantity(*RATE, RAYLEIGH)
 def rate_marshall_palmer1948(zh: Field, *, wavelength: float) -> Field:
     """R in mm/h from Z = 200 R^1.6, up to 20 mm/h."""
     return within(3.65e-2 * linear(zh) ** 0.625, 0, 20)
 
 
-@quantity(*_RATE, RAYLEIGH)
+@quantity(*RATE, RAYLEIGH)
 def rate_vieux_bedient1998(zh: Field, *, wavelength: float, tropical: bool = False) -> Field:
     """R in mm/h by the WSR-88D's laws, up to 75 dBZ. They cap Zh at 51 dBZ, or at 55 if tropical."""
     a, b, cap = (1.00e-2, 0.833, 55.0) if tropical else (1.70e-2, 0.714, 51.0)
     return a * linear(np.minimum(within(zh, -np.inf, 75), cap)) ** b
 
 
-@quantity(*_RATE, S_BAND)
+@quantity(*RATE, S_BAND)
 def rate_z_zdr_sachidananda_zrnic1987(zh: Field, zdr: Field, *, wavelength: float) -> Field:
     """R in mm/h, from 20 to 50 mm/h, for Zdr from 0 to 4 dB."""
     return within(6.84e-3 * linear(zh) * linear(within(zdr, 0, 4)) ** -4.86, 20, 50)
 
 
-@quantity(*_RATE, S_BAND)
+@quantity(*RATE, S_BAND)
 def rate_z_zdr_gorgucci1995(zh: Field, zdr: Field, *, wavelength: float) -> Field:
     """R in mm/h, from 20 to 50 mm/h, for Zdr from 0 to 4 dB. The table's factor is ten times too small."""
     return within(1.00e-2 * linear(zh) ** 0.92 * 10 ** (-0.369 * within(zdr, 0, 4)), 20, 50)
 
 
-@quantity(*_RATE, S_BAND)
+@quantity(*RATE, S_BAND)
 def rate_kdp_sachidananda_zrnic1987(kdp: Field, *, wavelength: float) -> Field:
     """R in mm/h, from 5 to 300 mm/h."""
-    return within(40.6 * kdp**0.866, 5, _HEAVIEST)
+    return within(40.6 * kdp**0.866, 5, HEAVIEST)
 
 
-@quantity(*_RATE, S_BAND)
+@quantity(*RATE, S_BAND)
 def rate_kdp_zdr_ryzhkov_zrnic1995(kdp: Field, zdr: Field, *, wavelength: float) -> Field:
     """R in mm/h, from 20 to 300 mm/h, for Zdr from 0.5 to 4 dB."""
-    return within(52.0 * kdp**0.96 * within(zdr, 0.5, 4) ** -0.447, 20, _HEAVIEST)
+    return within(52.0 * kdp**0.96 * within(zdr, 0.5, 4) ** -0.447, 20, HEAVIEST)
