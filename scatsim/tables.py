@@ -57,7 +57,7 @@ def fit_table(simulation: Simulation, fit: str = "likelihood") -> Table:
         noise = " ".join(f"{key}={value:g}" for key, value in recipe.measurement if value is not None)
         settings = {"fit": f"likelihood seed={recipe.seed}", "measurement": noise}
     header = provenance(simulation) | settings
-    relations = fit_relations(simulation.wavelength)
+    relations = fit_relations(simulation.wavelength, engine=simulation.engine)
     return Table(rows, recipe.codes, recipe.weights, simulation.wavelength, header, relations, recipe.name)
 
 
@@ -66,7 +66,7 @@ def provenance(simulation: Simulation) -> dict[str, str]:
     return {
         "recipe": simulation.recipe.name,
         "recipe_digest": simulation.recipe.digest,
-        "engine": simulation.engine,
+        "engine": simulation.solved_by,
         "software": f"scatsim {version('scatsim')}",
     }
 

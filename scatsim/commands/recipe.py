@@ -8,9 +8,12 @@ import typer
 from hid.common.errors import InputError
 from hid.common.output import atomic_output
 
-Name = Annotated[str, typer.Argument(metavar="[NAME_OR_FILE]", help="default, dolan2013, rain_hail or a file.")]
+Name = Annotated[
+    str, typer.Argument(metavar="[NAME_OR_FILE]", help="default, dolan2013, rain_hail or a file.")
+]
 Copy = Annotated[
-    Path | None, typer.Option("--output", "-o", metavar="PATH", help="Write a copy to edit; never overwrites.")
+    Path | None,
+    typer.Option("--output", "-o", metavar="PATH", help="Write a copy to edit; never overwrites."),
 ]
 
 

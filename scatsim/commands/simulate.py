@@ -41,9 +41,11 @@ def simulate(
     frame = simulation.to_frame()
     header = {"format_version": FORMAT_VERSION, "wavelength": f"{millimetres:g} mm", **provenance(simulation)}
     write_delimited(output, frame, comments=[f"{key}: {text}" for key, text in header.items()], inputs=inputs)
-    print(f"{output}: {len(frame):,} populations of {len(simulation.classes)} classes at {millimetres:.4g} mm")
+    print(
+        f"{output}: {len(frame):,} populations of {len(simulation.classes)} classes at {millimetres:.4g} mm"
+    )
     if engine != "scatsim":
-        print(f"Solved by {simulation.engine}.")
+        print(f"Solved by {simulation.solved_by}.")
 
 
 def register(app: typer.Typer) -> None:

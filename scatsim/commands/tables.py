@@ -19,7 +19,9 @@ Fit = Annotated[
 ]
 Report = Annotated[
     Path | None,
-    typer.Option(metavar="DIR", help="Also write memberships, a confusion matrix and inseparable pairs here."),
+    typer.Option(
+        metavar="DIR", help="Also write memberships, a confusion matrix and inseparable pairs here."
+    ),
 ]
 
 
@@ -52,7 +54,7 @@ def tables(
     table.save(output, inputs=inputs)
     print(f"{output}: {len(table.classes)} classes at {millimetres:.4g} mm; recipe {loaded.name}, {fit} fit")
     if engine != "scatsim":
-        print(f"Solved by {simulation.engine}.")
+        print(f"Solved by {simulation.solved_by}.")
     if report is not None:
         with progress_bar("Test sample") as progress:
             test = independent(simulation, engine, progress)

@@ -49,7 +49,9 @@ def _draw_classes(axis: Axes, gates: pd.DataFrame, names: list[str]) -> None:
     axis.set_title("Classified with the table generated from T-matrix scattering", loc="left", size=11, pad=4)
     axis.set_xlabel("Distance (km)", size=9)
     axis.text(0.6, FREEZING_LEVEL + 0.15, "0 °C", size=9, color="0.25")
-    keys = [Patch(color=colour, label=name.replace("_", " ")) for name, colour in zip(names, colours, strict=True)]
+    keys = [
+        Patch(color=colour, label=name.replace("_", " ")) for name, colour in zip(names, colours, strict=True)
+    ]
     axis.get_figure(root=True).legend(handles=keys, loc="outside lower center", ncols=6, frameon=False)  # type: ignore[union-attr]
 
 
@@ -60,7 +62,14 @@ def _section(
     field[np.searchsorted(HEIGHT, gates["height"]), np.searchsorted(DISTANCE, gates["distance"])] = values
     extent = (DISTANCE[0], DISTANCE[-1], 0, HEIGHT[-1] + HEIGHT[0])
     image = axis.imshow(
-        field, colours, vmin=low, vmax=high, origin="lower", extent=extent, aspect="auto", interpolation="nearest"
+        field,
+        colours,
+        vmin=low,
+        vmax=high,
+        origin="lower",
+        extent=extent,
+        aspect="auto",
+        interpolation="nearest",
     )
     axis.axhline(FREEZING_LEVEL, color="0.25", linewidth=0.6, linestyle=(0, (6, 4)))
     axis.spines[["top", "right"]].set_visible(False)

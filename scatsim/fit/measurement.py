@@ -15,7 +15,7 @@ _DB = 10 / np.log(10)
 
 
 def observe(simulation: Simulation, name: str, count: int, purpose: str) -> dict[str, np.ndarray]:
-    """``count`` noisy samples of a class, with axes [elevation, sample]. Each ``purpose`` has its own noise."""
+    """``count`` noisy samples of a class, as [elevation, sample]. Each ``purpose`` has its own noise."""
     sample, recipe = simulation.classes[name], simulation.recipe
     rows = resample(sample.weights, count)
     true = {variable: sample.values[variable][:, rows] for variable in MEASURED}

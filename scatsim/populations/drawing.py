@@ -61,12 +61,14 @@ def draw_recipe(recipe: Recipe) -> list[Drawn]:
             try:
                 parts = _parts(population, math.ceil(recipe.samples * share), random)
             except InputError as error:
-                raise InputError(f"recipe {recipe.name}: class {class_name}, population {name}: {error}") from None
+                raise InputError(
+                    f"recipe {recipe.name}: class {class_name}, population {name}: {error}"
+                ) from None
             weights = np.prod([_weights(part) for part in parts], axis=0)
             drawn.append(Drawn(class_name, name, parts, share * weights / weights.sum()))
             if sum(len(each.weights) for each in drawn) * max(len(recipe.elevations), 1) > MAX_ROWS:
                 raise InputError(
-                    f"recipe {recipe.name}: samples times elevations are over the limit of {MAX_ROWS:,} in all"
+                    f"recipe {recipe.name}: samples times elevations are over the limit of {MAX_ROWS:,}"
                 )
     return drawn
 
@@ -125,7 +127,9 @@ def _with_amounts(part: Part, first: np.ndarray | None) -> Part:
         raise InputError("a size distribution has next to no particles within its diameters")
     wanted = given["mass_ratio"] * first if "mass_ratio" in given else given.get("water_content", content)
     rows = part.rows.assign(water_content=wanted, scale=wanted / content)
-    return Part(component, rows.assign(rain_rate=rate * rows["scale"]) if component.material == "water" else rows)
+    return Part(
+        component, rows.assign(rain_rate=rate * rows["scale"]) if component.material == "water" else rows
+    )
 
 
 def _within_limits(part: Part) -> np.ndarray:
@@ -138,7 +142,9 @@ def _within_limits(part: Part) -> np.ndarray:
 
 def _reach(part: Part) -> str:
     limited = [key for key, ends in part.component.limits if ends]
-    return ", ".join(f"{key} runs from {part.rows[key].min():.3g} to {part.rows[key].max():.3g}" for key in limited)
+    return ", ".join(
+        f"{key} runs from {part.rows[key].min():.3g} to {part.rows[key].max():.3g}" for key in limited
+    )
 
 
 def _weights(part: Part) -> np.ndarray:

@@ -29,7 +29,10 @@ class Solved:
     def echo(self, drawn: Drawn, elevations: Sequence[float]) -> "scatsim.Echo":
         """With axes [elevation, row]; without ``elevations``, each row is seen at its own."""
         own = drawn.parts[0].rows.get("elevation", 0.0)
-        echoes = [self._part(Part(part.component, part.rows.assign(elevation=own)), elevations) for part in drawn.parts]
+        echoes = [
+            self._part(Part(part.component, part.rows.assign(elevation=own)), elevations)
+            for part in drawn.parts
+        ]
         return sum(echoes[1:], echoes[0])
 
     def _part(self, part: Part, elevations: Sequence[float]) -> "scatsim.Echo":
@@ -37,22 +40,21 @@ class Solved:
         given = part.spectra()
         for row, where in part.groups((*PARTICLE_KEYS, *VIEW_KEYS, *(() if elevations else ("elevation",)))):
             own = {key: column[where] for key, column in given.items()}
-            for level, elevation in enumerate(elevations or [row["elevation"]]):
-                one = self._group(part, row, own, elevation)
-                moments[:, level, where] = [getattr(one, name) for name in _MOMENTS]
+            echo = self._group(part, row, own, elevations or [row["elevation"]])
+            moments[:, :, where] = [getattr(echo, name) for name in _MOMENTS]
         moments *= part.rows["scale"].to_numpy()
         echo = scatsim.Echo(self.wavelength, *moments[:3].real, *moments[3:])
         return roughened(echo, part.rows["roughness"].to_numpy()) if "roughness" in part.rows else echo
 
     def _group(
-        self, part: Part, row: Mapping[str, Any], given: Mapping[str, np.ndarray], elevation: float
+        self, part: Part, row: Mapping[str, Any], given: Mapping[str, np.ndarray], elevations: Sequence[float]
     ) -> "scatsim.Echo":
         scattering = self.scatterings[Kind.of(part.component, row)]
         view, law = orientation(part.component, row), part.component.distribution.law
         if law == "monodisperse":
-            single = scattering.particles(given["diameter"], orientation=view, elevation=elevation)
+            single = scattering.particles(given["diameter"], orientation=view, elevation=elevations)
             return single * given.get("concentration", 1.0)
-        return scattering.integrate(spectrum(law, given), orientation=view, elevation=elevation)
+        return scattering.integrate(spectrum(law, given), orientation=view, elevation=elevations)
 
 
 def solve(drawn: Sequence[Drawn], wavelength: float, engine: str, progress: Progress | None) -> Solved:
@@ -60,7 +62,9 @@ def solve(drawn: Sequence[Drawn], wavelength: float, engine: str, progress: Prog
     for population in drawn:
         for part in population.parts:
             for row, _ in part.groups(PARTICLE_KEYS):
-                owners.setdefault(Kind.of(part.component, row), f"class {population.class_name} ({population.name})")
+                owners.setdefault(
+                    Kind.of(part.component, row), f"class {population.class_name} ({population.name})"
+                )
     layered = sum(kind.is_layered for kind in owners)
     if len(owners) > MAX_PARTICLES or layered > MAX_LAYERED:
         raise InputError(

@@ -39,7 +39,7 @@ class Kind:
         return bool(self.coat or self.coat_fraction)
 
     def hydrometeor(self, name: str) -> "scatsim.Hydrometeor":
-        body = self._body if self.density_exponent else self._body(np.ones(()))
+        body = self.body if self.density_exponent else self.body(np.ones(()))
         if not self.is_layered:
             return scatsim.Hydrometeor(body, self.shape, self.diameters, name=name)
         if self.coat:
@@ -53,13 +53,18 @@ class Kind:
         ice_share = 0 if self.material == "water" else (1 - self.water_fraction) * self._core_share(diameter)
         return 1e-3 * np.pi / 6 * diameter**3 * (1 - ice_share * (1 - self._dry_density(diameter)))
 
+    def axis_ratio(self, diameter: np.ndarray) -> np.ndarray | float:
+        if isinstance(self.shape, str):
+            return axis_ratio("beard_chuang" if self.shape == OUTLINE else self.shape, diameter)
+        return self.shape(diameter) if callable(self.shape) else self.shape
+
     def _water(self) -> Water:
         return Water(self.temperature, self.water_model)
 
     def _dry_density(self, diameter: np.ndarray) -> np.ndarray:
         return np.minimum(self.density * diameter**self.density_exponent, ICE_DENSITY)
 
-    def _body(self, diameter: np.ndarray) -> Material:
+    def body(self, diameter: np.ndarray) -> Material:
         """The material of the particle, or of its core."""
         if self.material == "water":
             return self._water()
@@ -75,10 +80,7 @@ class Kind:
         """The core's part of the volume."""
         if not self.coat:
             return (1 - 2 * self.coat_fraction) ** 3
-        if isinstance(self.shape, str):
-            ratio = axis_ratio("beard_chuang" if self.shape == OUTLINE else self.shape, diameter)
-        else:
-            ratio = self.shape(diameter) if callable(self.shape) else self.shape
+        ratio = self.axis_ratio(diameter)
         equator = diameter / 2 / np.cbrt(ratio)
         return (1 - self.coat / equator) ** 2 * (1 - self.coat / (equator * ratio))
 

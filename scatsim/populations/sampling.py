@@ -47,7 +47,9 @@ def draws(
     quantities: Mapping[str, Value], count: int, random: np.random.Generator, paired: tuple[str, ...] = ()
 ) -> pd.DataFrame:
     quantiles = dict(zip(quantities, latin_hypercube(random, count, len(quantities)), strict=True))
-    columns = {key: value.at(quantiles[paired[0] if key in paired else key]) for key, value in quantities.items()}
+    columns = {
+        key: value.at(quantiles[paired[0] if key in paired else key]) for key, value in quantities.items()
+    }
     return pd.DataFrame(columns, index=range(count))
 
 
@@ -66,7 +68,9 @@ def particles_and_views(component: Component, random: np.random.Generator) -> pd
     return repeated.join(draws(views, len(repeated), random))
 
 
-def samples(component: Component, kinds: pd.DataFrame, count: int, random: np.random.Generator) -> pd.DataFrame:
+def samples(
+    component: Component, kinds: pd.DataFrame, count: int, random: np.random.Generator
+) -> pd.DataFrame:
     """``count`` rows, each one of ``kinds`` with its own size distribution."""
     free = {key: value for key, value in component.quantities().items() if key not in kinds}
     own = draws({**free, **component.distribution.quantities()}, count, random, paired_keys(component))

@@ -41,10 +41,19 @@ class Simulation:
     wavelength: float
     elevations: tuple[float, ...]
     classes: dict[str, ClassSample]
-    engine: str  #: which solvers were used, in words
+    engine: str
+    has_layers: bool
+
+    @property
+    def solved_by(self) -> str:
+        if self.engine != "scatsim" and self.has_layers:
+            return f"{self.engine} for homogeneous particles and scatsim for layered ones"
+        return self.engine
 
     def to_frame(self) -> pd.DataFrame:
-        inputs = pd.concat([_inputs(name, sample) for name, sample in self.classes.items()], ignore_index=True)
+        inputs = pd.concat(
+            [_inputs(name, sample) for name, sample in self.classes.items()], ignore_index=True
+        )
         levels = []
         for level, elevation in enumerate(self.elevations or [inputs["elevation"]]):
             values = {
@@ -90,9 +99,8 @@ def run_simulation(
             echoes = [solved.echo(population, levels) for population in populations]
             values = {key: np.hstack([getattr(echo, key) for echo in echoes]) for key in VARIABLES}
             classes[name] = ClassSample(populations, values)
-    if engine != "scatsim" and any(kind.is_layered for kind in solved.scatterings):
-        engine = f"{engine} for homogeneous particles and scatsim for layered ones"
-    return Simulation(recipe, wavelength, levels, classes, engine)
+    has_layers = any(kind.is_layered for kind in solved.scatterings)
+    return Simulation(recipe, wavelength, levels, classes, engine, has_layers)
 
 
 def _inputs(name: str, sample: ClassSample) -> pd.DataFrame:
@@ -101,7 +109,9 @@ def _inputs(name: str, sample: ClassSample) -> pd.DataFrame:
         columns: dict[str, Any] = {"class": name, "population": population.name, "elevation": 0.0}
         columns["weight"] = population.weights * sample.weights.size
         for number, part in enumerate(population.parts):
-            columns |= {f"mixed{number}_{key}" if number else key: value for key, value in _columns(part).items()}
+            columns |= {
+                f"mixed{number}_{key}" if number else key: value for key, value in _columns(part).items()
+            }
         frames.append(pd.DataFrame(columns))
     return pd.concat(frames, ignore_index=True)
 

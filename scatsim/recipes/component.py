@@ -136,7 +136,7 @@ class Component(Section):
     @model_validator(mode="after")
     def _material_is_possible(self) -> Self:
         if self.material == "water":
-            self.refuse(_ICE_KEYS, "water; use material = \"ice\"")
+            self.refuse(_ICE_KEYS, 'water; use material = "ice"')
         elif self.limits.rain_rate or self.weight_by.rain_rate:
             raise ValueError("only water has a rain_rate; limit or weight ice by its water_content")
         if self.coat and self.coat_fraction:

@@ -13,7 +13,14 @@ from hid.common.errors import InputError
 from hid.common.output import PathLike
 from hid.common.text import read_text
 from scatsim.recipes.component import Component, Distribution, Limits, Section, Weighting
-from scatsim.recipes.schema import FORMAT_VERSION, HydrometeorClass, Measurement, Membership, Population, Recipe
+from scatsim.recipes.schema import (
+    FORMAT_VERSION,
+    HydrometeorClass,
+    Measurement,
+    Membership,
+    Population,
+    Recipe,
+)
 from scatsim.recipes.values import suggestion
 
 MAX_BYTES = 1_000_000

@@ -44,7 +44,7 @@ class Population(Component):
     name: str = ""
     share: Annotated[float, number(positive(1e6))] = 1.0
     elevation: Annotated[Value | None, values(ELEVATION)] = None
-    mixed_with: Annotated[list[Component], Field(max_length=5)] = []
+    mixed_with: Annotated[list[Component], Field(max_length=5)] = Field(default_factory=list)
 
     @property
     def components(self) -> list[Component]:
@@ -90,7 +90,9 @@ class Recipe(Section):
     seed: Annotated[int, Field(ge=0)] = 0
     samples: Annotated[int, Field(ge=100, le=100_000)] = 3000
     elevations: Annotated[tuple[float, ...], PlainValidator(_elevations)] = ()
-    weights: Annotated[dict[str, float], PlainValidator(_weights)] = dict(DEFAULT_WEIGHTS)
+    weights: Annotated[dict[str, float], PlainValidator(_weights)] = Field(
+        default_factory=lambda: dict(DEFAULT_WEIGHTS)
+    )
     measurement: Measurement = Measurement()
     classes: Annotated[dict[str, HydrometeorClass], Field(min_length=1, max_length=50)]
 
@@ -113,7 +115,7 @@ class Recipe(Section):
         for name, kind in self.classes.items():
             if self.elevations and any(population.elevation for population in kind.populations):
                 raise ValueError(
-                    f"class {name} sets 'elevation', but the recipe has 'elevations', which hold for all classes"
+                    f"class {name} sets 'elevation', but the recipe's 'elevations' hold for all classes"
                 )
         return self
 

@@ -29,15 +29,16 @@ body {{ font: 16px/1.5 system-ui, sans-serif; max-width: 75em; margin: 2em auto;
 img {{ max-width: 100% }} td, th {{ padding: 0.2em 1em 0.2em 0; text-align: left }}
 </style>
 <h1>{title}</h1>
-<p>Balanced accuracy: <b>{accuracy:.1%}</b>. This is simulation, not ground truth: {sample}, with measurement
-noise and air temperatures drawn from each class's range. Table {identity}.</p>
+<p>Balanced accuracy: <b>{accuracy:.1%}</b>. This is simulation, not ground truth: {sample}, with
+measurement noise and air temperatures drawn from each class's range. Table {identity}.</p>
 <h2>Pairs that this wavelength cannot separate</h2>
-<p>One is taken for the other at over {threshold:.0%} of its gates. All pairs: <a href="pairs.csv">pairs.csv</a>.</p>
+<p>One is taken for the other at over {threshold:.0%} of its gates.
+All pairs: <a href="pairs.csv">pairs.csv</a>.</p>
 {pairs}
 <h2>Confusion matrix</h2>
 <p><a href="confusion.csv"><img src="confusion.png" alt="Confusion matrix"></a></p>
 <h2>Membership functions</h2>
-<p>Each line is a membership function, over the histogram of its class's noisy gates scaled to a peak of 1.</p>
+<p>Each line is a membership function, over the histogram of its class's noisy gates, scaled to peak at 1.</p>
 <img src="memberships.png" alt="Membership functions over histograms">
 """
 
@@ -54,7 +55,9 @@ def prepare_folder(folder: Path, others: Iterable[PathLike]) -> None:
         check_output(folder / name)
 
 
-def independent(simulation: Simulation, engine: str = "scatsim", progress: Progress | None = None) -> Simulation:
+def independent(
+    simulation: Simulation, engine: str = "scatsim", progress: Progress | None = None
+) -> Simulation:
     """Other particles and distributions from the same ranges. A recipe of grids has no others."""
     if not _is_sampled(simulation):
         return simulation

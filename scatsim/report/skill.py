@@ -49,7 +49,9 @@ def confusion(truth: pd.Series, found: np.ndarray) -> pd.DataFrame:
     names = list(dict.fromkeys(truth))
     columns = list(dict.fromkeys([*names, *sorted(set(found) - {UNCLASSIFIED}), UNCLASSIFIED]))
     shares = pd.crosstab(truth.to_numpy(), found, normalize="index")
-    return shares.reindex(index=names, columns=columns, fill_value=0.0).rename_axis(index="class", columns=None)
+    return shares.reindex(index=names, columns=columns, fill_value=0.0).rename_axis(
+        index="class", columns=None
+    )
 
 
 def recalls(shares: pd.DataFrame) -> pd.Series:
@@ -62,4 +64,6 @@ def confused_pairs(shares: pd.DataFrame) -> pd.DataFrame:
     rows = [(a, b, shares.loc[a, b], shares.loc[b, a]) for a, b in combinations(shares.index, 2)]
     pairs = pd.DataFrame(rows, columns=["first", "second", "first_as_second", "second_as_first"])
     worst = pairs[["first_as_second", "second_as_first"]].max(axis=1)
-    return pairs.assign(inseparable=worst > INSEPARABLE).loc[worst.sort_values(ascending=False, kind="stable").index]
+    return pairs.assign(inseparable=worst > INSEPARABLE).loc[
+        worst.sort_values(ascending=False, kind="stable").index
+    ]

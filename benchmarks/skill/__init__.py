@@ -1,0 +1,1 @@
+"""How good the generated tables are: the figures and pictures of docs/tables.md. Nothing here feeds a fit."""

@@ -1,0 +1,98 @@
+"""A whole ten-class table at C band, beside rustmatrix: ``python -m benchmarks.table``.
+
+Ours is timed from the recipe to the table, with layered particles, the fit and the rain relations. rustmatrix
+gets the recipe's homogeneous particles alone, at 64 sizes each with its default orientation quadrature, and
+only tabulates them: it integrates no size distribution and fits nothing. Both are warm and use all cores.
+"""
+
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from collections import defaultdict
+
+import numpy as np
+from rustmatrix import Scatterer, orientation, psd
+
+import scatsim
+from hid.common.jit import cores
+from scatsim.materials import refractive_index
+from scatsim.populations.drawing import draw_recipe
+from scatsim.populations.particles import Kind
+from scatsim.recipes.component import PARTICLE_KEYS
+
+WAVELENGTH = 55.0
+SIZES = 64
+
+#: For each particle and (canting, mean canting), the elevations it is seen at.
+Views = dict[tuple[Kind, float, float], set[float]]
+
+
+def homogeneous_views(name: str) -> Views:
+    recipe, views = scatsim.load_recipe(name), defaultdict(set)
+    for population in draw_recipe(recipe):
+        for part in population.parts:
+            for row, _ in part.groups((*PARTICLE_KEYS, "canting", "canting_mean", "elevation")):
+                kind = Kind.of(part.component, row)
+                if not kind.is_layered:
+                    key = kind, row["canting"], row.get("canting_mean", 0.0)
+                    views[key].update(recipe.elevations or [row["elevation"]])
+    return views
+
+
+def tabulate(kind: Kind, canting: float, mean: float, elevations: set[float]) -> None:
+    back = [(90 - angle, 90 + angle, 0.0, 180.0, 0.0, 0.0) for angle in elevations]
+    forward = [(90 - angle, 90 - angle, 0.0, 0.0, 0.0, 0.0) for angle in elevations]
+    diameters = np.linspace(kind.diameters[1] / SIZES, kind.diameters[1], SIZES)
+    indices = np.broadcast_to(refractive_index(kind.body(diameters), WAVELENGTH), SIZES)
+    ratios = np.broadcast_to(kind.axis_ratio(diameters), SIZES)
+    scatterer = Scatterer(wavelength=WAVELENGTH, ddelt=1e-4, orient=orientation.orient_averaged_fixed)
+    scatterer.or_pdf = orientation.gaussian_pdf(canting, mean)
+    psd.PSDIntegrator(
+        num_points=SIZES,
+        D_max=kind.diameters[1],
+        m_func=dict(zip(diameters, indices, strict=True)).get,
+        axis_ratio_func=dict(zip(diameters, 1 / ratios, strict=True)).get,
+        geometries=(*back, *forward),
+    ).init_scatter_table(scatterer)
+
+
+def rustmatrix_seconds(name: str) -> float:
+    views = homogeneous_views(name)
+    start = time.perf_counter()
+    for key, elevations in views.items():
+        tabulate(*key, elevations)
+    return time.perf_counter() - start
+
+
+def our_seconds(name: str) -> float:
+    start = time.perf_counter()
+    scatsim.make_table(WAVELENGTH, recipe=name)
+    return time.perf_counter() - start
+
+
+def command_seconds(name: str) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        line = [sys.executable, "-m", "scatsim", "tables", "--band", "C", "--recipe", name, "-o", "table.csv"]
+        start = time.perf_counter()
+        subprocess.run(line, cwd=folder, check=True, capture_output=True)
+        return time.perf_counter() - start
+
+
+def main() -> None:
+    scatsim.make_table(110.0)  # loads the compiled kernels; nothing solved at 110 mm serves at 55
+    print(f"ten classes at {WAVELENGTH:g} mm on {cores()} cores")
+    for name in ("default", "dolan2013"):
+        ours, peer = our_seconds(name), rustmatrix_seconds(name)
+        print(
+            f"{name:10} whole table {ours:5.1f} s; rustmatrix, homogeneous particles alone {peer:5.1f} s: "
+            f"{peer / ours:.2f}x (target over 1x)"
+        )
+    seconds = command_seconds("default")
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    print(f"scatsim tables --band C: {seconds:.1f} s (aim 10 s), {peak / 1e9:.2f} GB (target under 1 GB)")
+
+
+if __name__ == "__main__":
+    main()
