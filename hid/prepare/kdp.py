@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from hid.prepare.sweep import Field, gate_km, has_rays, moment
+from hid.prepare.sweep import Field, gate_km, moment
 
 _LEAST_GATES = 200
 _WEAK, _STRONG = 25.0, 35.0  # dBZ
@@ -14,10 +14,10 @@ _LEAST_COVER = 0.6
 _SCALE = (0.65, 1.5)  # wide enough for any filter; a two-way Kdp gives 2
 
 
-def kdp_fault(given: Sequence[xr.Dataset], derived: Sequence[xr.Dataset] = ()) -> str | None:
+def kdp_fault(given: Sequence[xr.Dataset], derived: Sequence[xr.Dataset]) -> str | None:
     """Why the ``kdp`` of the ``given`` sweeps is not sound, or None if it is.
 
-    ``derived`` are the same sweeps after ``process_phase``, to compare with.
+    ``derived`` are the same sweeps after ``process_phase``, or as given if they have no phase.
     """
     zh, own = _in_echo(given, given, "zh"), _in_echo(given, given, "kdp")
     known = np.isfinite(own)
@@ -28,8 +28,6 @@ def kdp_fault(given: Sequence[xr.Dataset], derived: Sequence[xr.Dataset] = ()) -
     weak = own[known & (zh < _WEAK)]
     if weak.size >= _LEAST_GATES and (noise := float(np.quantile(np.abs(weak), 0.68))) > _MOST_NOISE:
         return f"is noisy ({noise:.1f} deg/km in weak echo)"
-    if not derived:
-        return None
     ours = _in_echo(derived, given, "kdp")
     rain = np.isfinite(ours) & (zh > _STRONG)
     return _disagreement(own[rain], ours[rain])
@@ -53,10 +51,8 @@ def _disagreement(own: Field, ours: Field) -> str | None:
     return None
 
 
-def phase_from_kdp(sweep: xr.Dataset) -> Field | None:
-    """The two-way phase that ``kdp`` adds up to within the echo; None if the sweep has no rays with Kdp."""
-    if "kdp" not in sweep or not has_rays(sweep):
-        return None
+def phase_from_kdp(sweep: xr.Dataset) -> Field:
+    """The two-way phase that ``kdp`` adds up to within the echo of each ray."""
     kdp = moment(sweep, "kdp")
     steps = np.where(np.isfinite(kdp) & np.isfinite(moment(sweep, "zh")), kdp, 0) * np.float32(gate_km(sweep))
     return 2 * np.cumsum(steps, axis=1) - steps

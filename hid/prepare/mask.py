@@ -1,7 +1,7 @@
 """Telling weather from insects, birds, clutter and noise.
 
-A fuzzy score in the manner of Gourley et al. (2007). Low ρhv alone does not remove a gate, since the bright band
-and hail have it too: what marks the other echoes is a phase and a Zdr that jump from gate to gate.
+A fuzzy score of ρhv and textures. Low ρhv alone does not remove a gate, since the bright band and hail have it
+too: what marks the other echoes is a phase and a Zdr that jump from gate to gate.
 """
 
 import numpy as np
@@ -77,7 +77,7 @@ def _votes(zh: Field, zdr: Field, rhohv: Field, phidp: Field, i: int, period: fl
 
 @kernel
 def _like_insects(zh: float, zdr: float, rhohv: float, height: float, temperature: float) -> float:
-    """Insects can be as smooth as rain, but are weak and flat. So are ice crystals, but those are in cold air."""
+    """Insects can be as smooth as rain, but are weak and flat. So are crystals, but those are in cold air."""
     if zdr > 2.5 and rhohv < 0.95 and not (temperature < 0 or height > _INSECT_CEILING):
         return ramp(zdr, 2.5, 5.0) * ramp(zh, 25.0, 15.0)
     return 0.0
@@ -122,7 +122,7 @@ def _score_rays(
 
 @kernel
 def _keep_weather(zh: Field, lead: Field, start: int, stop: int, kept: Field) -> None:
-    """Keep a gate if it and its eight neighbours lead together. Neighbours without signal count against it."""
+    """Keep a gate if it and its eight neighbours lead together. Those without signal count against it."""
     rays, gates = zh.shape
     for ray in range(start, stop):
         for i in range(gates):

@@ -1,51 +1,37 @@
 """From the measured differential phase to the propagation phase, Kdp and δ."""
 
-import warnings
-
 import numpy as np
 import xarray as xr
 
-from hid.common.errors import DataWarning, InputError
+from hid.common.errors import InputError
 from hid.common.jit import kernel
-from hid.prepare.rays import phase_period
+from hid.prepare.survey import PhaseSystem, survey_phase
 from hid.prepare.sweep import Field, gate_km, has_rays, moment, over_rays, recorded, with_moments
 from hid.prepare.trend import WORK_ROWS, fit_trend, slope_at
-from hid.prepare.unfold import ray_ends, system_offset, unfold_ray
-
-_SURVEYED_RAYS = 120
+from hid.prepare.unfold import unfold_ray
 
 
-def process_phase(sweep: xr.Dataset, *, wavelength: float) -> xr.Dataset:
+def has_phase(sweep: xr.Dataset) -> bool:
+    return "phidp" in sweep and has_rays(sweep)
+
+
+def process_phase(sweep: xr.Dataset, *, wavelength: float, system: PhaseSystem | None = None) -> xr.Dataset:
     """Replace ``phidp`` by the propagation phase from the radar on, and add ``kdp`` and ``delta``.
 
     ``wavelength`` is in mm. Kdp is missing where the phase is too noisy, or the echo too short, to give one.
+    The radar's offset, fold and sign are found from this sweep, unless ``system`` gives them.
     """
-    if "phidp" not in sweep or not has_rays(sweep):
+    if not has_phase(sweep):
         raise InputError("the phase can be processed only on a sweep of rays that has phidp")
-    zh, rhohv, phidp = (moment(sweep, name) for name in ("zh", "rhohv", "phidp"))
-    period, gate = phase_period(phidp), gate_km(sweep)
-    offset, falls = _survey(zh, rhohv, phidp, period, gate)
-    note = "no steady phase" if np.isnan(offset) else f"offset {offset % period:.0f} of {period:.0f} degrees"
-    if falls:
-        warnings.warn("Phidp falls with range in rain, so its sign is reversed", DataWarning, stacklevel=2)
-        phidp, offset, note = -phidp, -offset, f"{note}, sign reversed"
+    system = system or survey_phase([sweep], wavelength)[0]
+    zh, rhohv, phidp = moment(sweep, "zh"), moment(sweep, "rhohv"), system.usable(sweep)
     trend, kdp, delta = (np.empty_like(zh) for _ in range(3))
-    constants = (float(np.nan_to_num(offset)), period, gate, float(wavelength))
+    offset = float(np.nan_to_num(system.offset)) * system.sign
+    constants = (offset, system.period, gate_km(sweep), float(wavelength))
     over_rays(
         lambda r: _process_rays(zh[r], rhohv[r], phidp[r], *constants, trend[r], kdp[r], delta[r]), zh.shape
     )
-    return recorded(with_moments(sweep, phidp=trend, kdp=kdp, delta=delta), "phase", note)
-
-
-def _survey(zh: Field, rhohv: Field, phidp: Field, period: float, gate: float) -> tuple[float, bool]:
-    """The system's offset, and whether this radar counts the phase downward."""
-    with_echo = np.flatnonzero(np.isfinite(zh).any(axis=1))
-    rays = with_echo[:: 1 + with_echo.size // _SURVEYED_RAYS]
-    found = np.empty((rays.size, 3))
-    ray_ends(zh[rays], rhohv[rays], phidp[rays], period, gate, found)
-    starts, _, rises = found.T
-    falling, rising = np.sum(rises < -25), np.sum(rises > 10)
-    return system_offset(starts, period), bool(falling >= 3 and falling > 5 * rising)
+    return recorded(with_moments(sweep, phidp=trend, kdp=kdp, delta=delta), "phase", system.describe())
 
 
 @kernel

@@ -21,9 +21,8 @@ def wrap(angle: float, period: float) -> float:
     return angle - period * np.rint(angle / period)
 
 
-def phase_period(phidp: Field) -> float:
+def phase_period(*phases: Field) -> float:
     """360 for phases given on 0-360 or ±180 degrees, and 180 for those that fill 0-180 or ±90."""
-    if phidp.size == 0:
-        return 360.0
-    span = np.fmax.reduce(phidp, axis=None) - np.fmin.reduce(phidp, axis=None)
-    return 180.0 if 165 < span < 180.5 else 360.0
+    highest = np.fmax.reduce([np.fmax.reduce(p, axis=None, initial=np.nan) for p in phases])
+    lowest = np.fmin.reduce([np.fmin.reduce(p, axis=None, initial=np.nan) for p in phases])
+    return 180.0 if 165 < highest - lowest < 180.5 else 360.0

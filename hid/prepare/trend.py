@@ -1,18 +1,24 @@
 """Separating the propagation trend of an unfolded phase from noise and from backscatter bumps.
 
-The trend is a penalised least-squares curve (Whittaker 1923; Eilers 2003). It is stiff in weak echo and supple
-where Zh, or a first pass, shows that Kdp can change quickly. Gates on a bump lose their weight, and the curve is
-fitted again: the aim of the filters of Bringi et al. (1991) and Hubbert and Bringi (1995).
+The trend is a penalised least-squares curve (Whittaker 1923; Eilers 2003). It is stiff in weak echo, and
+supple where Zh or an earlier pass shows that Kdp can be large. Gates on a bump lose their weight and the
+curve is fitted again: the aim of the filters of Bringi et al. (1991).
 """
+
+import numpy as np
 
 from hid.common.jit import kernel
 from hid.prepare.rays import Doubles
 from hid.prepare.sweep import Field
 from hid.prepare.unfold import typical_kdp
 
-_NOISE = 3.0  # degrees, of one gate's phase at high ρhv
-P = (0.05, 0.3, 0.15, 1.0, 1.5, 3.0, 1.0, 2.0)
 WORK_ROWS = 9
+_PASSES = 4
+_USUAL_NOISE = 3.0  # degrees, of one gate's phase at high ρhv
+_DELTA_VARIANCE = 6.0  # degrees² km, of the backscatter phase, which more gates do not average away
+_BUMP, _DIP = 5.0, 15.0  # degrees from the trend at which a gate loses half its weight
+# What Kdp is expected to be (°/km) and to change by (°/km in 1 km) at C band: a floor, and a part of its size.
+_SIZE, _CHANGE = (0.12, 1.2), (0.8, 0.3)
 
 
 @kernel
@@ -58,38 +64,47 @@ def slope_at(trend: Doubles, i: int, gate: float) -> float:
 
 
 @kernel
+def _trust(phase: Doubles, rhohv: Field, gate: float, out: Doubles) -> None:
+    """One over the variance of each gate's phase, from its ρhv and the noise along the stretch."""
+    total, count = 4 * _USUAL_NOISE**2, 4
+    for i in range(phase.size):
+        out[i] = 0.02 / (1 - rhohv[i]) if rhohv[i] < 0.98 else 1.0
+        if phase[i] != phase[i]:
+            out[i] = 0.0
+        elif i > 1 and out[i - 1] > 0 and out[i - 2] > 0:
+            total += (phase[i] - 2 * phase[i - 1] + phase[i - 2]) ** 2 / 6 * min(out[i], out[i - 1])
+            count += 1
+    for i in range(phase.size):
+        out[i] /= total / count + _DELTA_VARIANCE / gate
+
+
+@kernel
+def _likely_kdp(phase: Doubles, zh: Field, wavelength: float, out: Doubles) -> None:
+    """The Kdp of rain with each gate's Zh, roughly corrected for the attenuation so far."""
+    loss, level = 0.074 * (55.0 / wavelength) ** 2, 0.0
+    for i in range(phase.size):
+        level = max(phase[i], 0.0) if phase[i] == phase[i] else level
+        out[i] = typical_kdp(zh[i] + loss * level, wavelength) if zh[i] == zh[i] else 0.0
+
+
+@kernel
 def fit_trend(
     phase: Doubles, zh: Field, rhohv: Field, gate: float, wavelength: float, work: Doubles, trend: Doubles
 ) -> None:
-    """Fill ``trend`` for one stretch of echo. ``work`` has WORK_ROWS rows, each one longer than the stretch."""
-    n = phase.size
-    trust, weight, scale, bend, slope, spare = (
-        work[2, :n],
-        work[3, :n],
-        work[4, :n],
-        work[5, :n],
-        work[6, :n],
-        work[7, :n],
-    )
-    half = max(1, round(P[6] / gate))
-    for i in range(n):
-        spare[i] = typical_kdp(zh[i], wavelength) if zh[i] == zh[i] else 0.0
-        trust[i] = 0.02 / (1 - rhohv[i]) if rhohv[i] < 0.98 else 1.0
-        trust[i] = trust[i] * min(1.0, gate / 0.15) / _NOISE**2 if phase[i] == phase[i] else 0.0
-        weight[i] = trust[i]
-    _running_mean(spare, half, work[8], scale)
-    passes = int(P[5])
-    for turn in range(passes):
+    """Fill ``trend`` for one stretch of echo. ``work`` has WORK_ROWS rows, each longer than the stretch."""
+    n, band = phase.size, np.sqrt(55.0 / wavelength)
+    trust, weight, likely = work[2, :n], work[3, :n], work[4, :n]
+    bend, slope, spare = work[5, :n], work[6, :n], work[7, :n]
+    _trust(phase, rhohv, gate, trust)
+    _likely_kdp(phase, zh, wavelength, spare)
+    _running_mean(spare, max(1, round(0.75 / gate)), work[8], likely)
+    for turn in range(_PASSES):
         for i in range(n):
-            kdp = abs(slope_at(trend, i, gate)) if turn else 0.0
-            change = P[0] + max(P[1] * scale[i], P[2] * kdp)
-            bend[i] = 1 / (4 * gate**3 * change**2)
-            slope[i] = 1 / (4 * gate * (P[3] + 5 * max(scale[i], kdp)) ** 2)
+            weight[i] = phase[i] - trend[i] if turn and trust[i] > 0 else 0.0
+        _running_mean(weight, max(1, round(0.5 / gate)), work[8], spare)
+        for i in range(n):
+            weight[i] = trust[i] / (1 + max(spare[i] / _BUMP, -spare[i] / _DIP) ** 4)
+            kdp = max(likely[i], abs(slope_at(trend, i, gate)) if turn else 0.0)
+            bend[i] = 1 / (4 * gate**3 * (_CHANGE[0] * band + _CHANGE[1] * kdp) ** 2)
+            slope[i] = 1 / (4 * gate * (_SIZE[0] * band + _SIZE[1] * kdp) ** 2)
         _solve(phase, weight, bend, slope, work, trend)
-        if turn < passes - 1:
-            for i in range(n):
-                weight[i] = phase[i] - trend[i] if trust[i] > 0 else 0.0
-            _running_mean(weight, max(1, round(0.5 / gate)), work[8], spare)
-            for i in range(n):
-                excess = max(spare[i] / P[4], -spare[i] / (P[4] * P[7]))
-                weight[i] = trust[i] / (1 + excess**4)

@@ -1,4 +1,4 @@
-"""Unfolding the measured differential phase along a ray, and finding the system's offset.
+"""Unfolding the measured differential phase along a ray.
 
 The phase is followed through runs of steady gates. Each run is then joined to the one before it, with the
 number of folds that the echo between them can explain.
@@ -41,7 +41,7 @@ def _is_steady(zh: Field, rhohv: Field, phidp: Field, i: int, period: float) -> 
 def next_run(
     zh: Field, rhohv: Field, phidp: Field, start: int, period: float, gate: float, out: Doubles
 ) -> tuple[int, int]:
-    """Unfold the next run of steady gates into ``out``, NaN at its lapses; return its first gate and its end."""
+    """Unfold the next run of steady gates into ``out``, NaN at its lapses; return its start and its end."""
     least = max(4, round(_LEAST_RUN_KM / gate))
     first, last, count, level = zh.size, zh.size, 0, 0.0
     for i in range(start, zh.size):
@@ -65,7 +65,7 @@ def next_run(
 
 
 @kernel
-def _mean(values: Doubles) -> float:
+def _mean(values: NDArray[np.floating]) -> float:
     total, count = 0.0, 0
     for value in values:
         if value == value:
@@ -129,38 +129,17 @@ def unfold_ray(
 
 @kernel
 def ray_ends(zh: Field, rhohv: Field, phidp: Field, period: float, gate: float, found: Doubles) -> None:
-    """For each ray: the phase and the gate at which its first run starts, and the rise over its runs."""
+    """For each ray: the phase at which its first run starts, and the rise over its runs."""
     out = np.empty(zh.shape[1])
     for ray in range(zh.shape[0]):
-        found[ray, 0], found[ray, 1], found[ray, 2] = np.nan, np.nan, 0.0
+        found[ray, 0], found[ray, 1] = np.nan, 0.0
         position = 0
         while position < out.size:
             first, position = next_run(zh[ray], rhohv[ray], phidp[ray], position, period, gate, out)
             if first == position:
                 break
             start = _mean(out[first : min(position, first + _END_GATES)])
-            if found[ray, 1] != found[ray, 1]:
-                found[ray, 0], found[ray, 1] = start, first
-            if (position - first) * gate > _LONG_RUN_KM and _mean_zh(zh[ray, first:position]) > 25:
-                found[ray, 2] += _mean(out[max(first, position - _END_GATES) : position]) - start
-
-
-@kernel
-def _mean_zh(zh: Field) -> float:
-    total, count = 0.0, 0
-    for value in zh:
-        if value == value:
-            total, count = total + value, count + 1
-    return total / count
-
-
-def system_offset(starts: Doubles, period: float) -> float:
-    """The phase that most rays start with: the median of those near the commonest value. NaN if there are none."""
-    known = starts[np.isfinite(starts)]
-    if known.size == 0:
-        return np.nan
-    candidates = known[:: 1 + known.size // 200]
-    apart = (known - candidates[:, None] + period / 2) % period - period / 2
-    near = np.abs(apart) < 10
-    best = np.argmax(near.sum(axis=1))
-    return float(candidates[best] + np.median(apart[best, near[best]]))
+            if found[ray, 0] != found[ray, 0]:
+                found[ray, 0] = start
+            if (position - first) * gate > _LONG_RUN_KM and _mean(zh[ray, first:position]) > 25:
+                found[ray, 1] += _mean(out[max(first, position - _END_GATES) : position]) - start

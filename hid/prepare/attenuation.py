@@ -1,0 +1,134 @@
+"""Correcting Zh and Zdr for attenuation in proportion to the phase, after Carey et al. (2000)."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from hid.common.errors import InputError
+from hid.common.jit import kernel
+from hid.prepare.kdp import phase_from_kdp
+from hid.prepare.sweep import Field, gate_km, has_rays, moment, over_rays, recorded, with_moments
+
+_RAIN_CEILING = 5000.0  # m above the radar
+_FROZEN = -3.0  # °C; colder echo attenuates only if it is a core
+_CORE = 40.0  # dBZ
+_BIG_RHOHV, _BIG_ZDR = 0.8, 3.0
+_HOT = 45.0  # dBZ
+_LEAST_HOT_PHASE = 5.0  # degrees
+_LEAST_SHADOW_KM = 3.0
+_LEAST_DEFICIT = 0.3  # dB
+_MOST_EXTRA = 12.0  # times beta
+
+
+class Coefficients(NamedTuple):
+    """Two-way loss of Zh (alpha) and Zdr (beta) in dB per degree of phase, in rain and in big drops."""
+
+    alpha: float
+    beta: float
+    alpha_big: float
+    beta_big: float
+
+    @classmethod
+    def of(cls, relation: Mapping[str, float], source: str = "the table") -> "Coefficients":
+        """From the ``attenuation`` relation in a table's header."""
+        values = [relation.get(name, relation.get(name.removesuffix("_big"), np.nan)) for name in cls._fields]
+        if not all(0 <= value < 50 for value in values):
+            raise InputError(f"{source}: its attenuation relation needs alpha and beta, in dB per degree")
+        return cls(*map(float, values))
+
+
+class Paths(NamedTuple):
+    """The phase gained up to each gate in liquid water, and the part of it gained in big-drop zones."""
+
+    wet: Field
+    big: Field
+
+
+def can_correct(sweep: xr.Dataset) -> bool:
+    return has_rays(sweep) and ("delta" in sweep or "kdp" in sweep)
+
+
+def heavy_kdp(wavelength: float) -> float:
+    """The Kdp of the rain that gives 1 °/km at C band."""
+    return 55.0 / wavelength
+
+
+def phase_paths(sweep: xr.Dataset, *, beta: float, wavelength: float, big_drops: bool = True) -> Paths:
+    """From the phase that ``process_phase`` left, or else from the sweep's Kdp."""
+    if not can_correct(sweep):
+        raise InputError("attenuation needs a sweep of rays with kdp, or one that process_phase returned")
+    phase = moment(sweep, "phidp") if "delta" in sweep else phase_from_kdp(sweep)
+    fields = [phase, *(moment(sweep, n) for n in ("zh", "zdr", "kdp", "rhohv", "height", "temperature"))]
+    least = heavy_kdp(wavelength) if big_drops else np.inf
+    wet, big = np.empty_like(phase), np.empty_like(phase)
+    over_rays(lambda r: _sum_paths(tuple(f[r] for f in fields), beta, least, wet[r], big[r]), phase.shape)
+    return Paths(wet, big)
+
+
+@kernel
+def _sum_paths(fields: tuple[Field, ...], beta: float, least_kdp: float, wet: Field, big: Field) -> None:
+    phase, zh, zdr, kdp, rhohv, height, air = fields
+    for ray in range(zh.shape[0]):
+        total = in_zones = before = 0.0
+        for i in range(zh.shape[1]):
+            step, before = phase[ray, i] - before, phase[ray, i]
+            if step != 0:
+                high = height[ray, i] > _RAIN_CEILING
+                frozen = air[ray, i] < _FROZEN if air[ray, i] == air[ray, i] else high
+                followed = i > 0 and kdp[ray, i - 1] == kdp[ray, i - 1]
+                if (followed or (step > 0 and zh[ray, i] > 30)) and (zh[ray, i] > _CORE or not frozen):
+                    total += step
+                    large = rhohv[ray, i] < _BIG_RHOHV or zdr[ray, i] + beta * total > _BIG_ZDR
+                    if followed and large and kdp[ray, i] > least_kdp and not high:
+                        in_zones += max(step, 0.0)
+            wet[ray, i] = max(total, 0.0)
+            big[ray, i] = min(in_zones, wet[ray, i])
+
+
+def correct_attenuation(
+    sweep: xr.Dataset,
+    coefficients: Coefficients,
+    *,
+    wavelength: float,
+    big_drops: bool = True,
+    shadow_zdr: float | None = None,
+) -> xr.Dataset:
+    """Add the two-way losses to ``zh`` and ``zdr``. ``wavelength`` is in mm.
+
+    Melting hail takes several times more Zdr per degree than any rain does. With ``shadow_zdr``, the least
+    Zdr that the echo behind a core can have, each ray's cores get the further loss that their shadow shows.
+    """
+    paths = phase_paths(sweep, beta=coefficients.beta, wavelength=wavelength, big_drops=big_drops)
+    return apply_paths(sweep, paths, coefficients, shadow_zdr)
+
+
+def apply_paths(
+    sweep: xr.Dataset, paths: Paths, coefficients: Coefficients, shadow_zdr: float | None
+) -> xr.Dataset:
+    alpha, beta, alpha_big, beta_big = coefficients
+    corrected = {"zh": moment(sweep, "zh") + alpha * paths.wet + (alpha_big - alpha) * paths.big}
+    if "zdr" in sweep:
+        corrected["zdr"] = moment(sweep, "zdr") + beta * paths.wet + (beta_big - beta) * paths.big
+        if shadow_zdr is not None:
+            least = max(4, round(_LEAST_SHADOW_KM / gate_km(sweep)))
+            for ray in np.flatnonzero(paths.wet.max(axis=1, initial=0) > _LEAST_HOT_PHASE):
+                zh, zdr, rhohv = corrected["zh"][ray], corrected["zdr"][ray], moment(sweep, "rhohv")[ray]
+                zdr += _hot_spot_loss(zh, zdr, rhohv, paths.wet[ray], shadow_zdr, least, _MOST_EXTRA * beta)
+    note = f"alpha {alpha:.3g}, beta {beta:.3g} dB/deg"
+    return recorded(with_moments(sweep, **corrected), "attenuation", note)
+
+
+def _hot_spot_loss(
+    zh: Field, zdr: Field, rhohv: Field, wet: Field, expected: float, least: int, most: float
+) -> Field | float:
+    """The Zdr that a ray's cores took beyond the correction so far, judged by the echo behind them."""
+    hot = np.cumsum(np.where(zh > _HOT, np.diff(wet, prepend=0).clip(min=0), 0))
+    shadow = (hot > _LEAST_HOT_PHASE) & (zh < _HOT) & (zh > 10) & ~(rhohv < 0.85) & np.isfinite(zdr)
+    if np.count_nonzero(shadow) < least:
+        return 0.0
+    deficit = expected - zdr[shadow]
+    if np.median(deficit) < _LEAST_DEFICIT:
+        return 0.0
+    return min(most, float(np.median(deficit / hot[shadow]))) * hot
