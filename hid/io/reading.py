@@ -1,95 +1,55 @@
-"""Opening radar files through xradar."""
+"""Opening radar data of any kind."""
 
-import gzip
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import xarray as xr
-import xradar
 
-from hid.common.output import PathLike, atomic_output
+from hid.common.errors import InputError
+from hid.io.files import read_file
+from hid.io.grid import warn_without_heights
+from hid.io.joining import join
+from hid.io.metadata import check_version
+from hid.io.moments import with_moments
+from hid.io.objects import from_object
+from hid.io.sweeps import time_span
 from hid.io.volume import Volume
-
-_NAMES = {
-    "zh": ("DBZH", "reflectivity"),
-    "zdr": ("ZDR", "differential_reflectivity"),
-    "kdp": ("KDP", "specific_differential_phase"),
-    "rhohv": ("RHOHV", "cross_correlation_ratio", "uncorrected_cross_correlation_ratio"),
-    "phidp": ("PHIDP", "UPHIDP", "PSIDP", "differential_phase", "uncorrected_differential_phase"),
-    "snr": ("SNRH", "signal_to_noise_ratio"),
-    "temperature": ("temperature",),
-}
-
-
-def _tree(path: Path) -> tuple[xr.DataTree, float | None]:
-    data = path.read_bytes()
-    if data[:2] == b"\x1f\x8b":
-        return xradar.io.open_uf_datatree(gzip.decompress(data)), 106.6
-    if data[:4] == b"AR2V":
-        tree = xradar.io.open_nexradlevel2_datatree(str(path)).load()
-        for node in tree.children.values():
-            for name, v in node.data_vars.items():
-                if v.ndim == 2:
-                    node[name] = v.where(v > v.encoding["add_offset"] + 1.5 * v.encoding["scale_factor"])
-        return tree, 107.0
-    if data[:2] == b"\x1b\x00":
-        return xradar.io.open_iris_datatree(str(path)), 53.4
-    if path.suffix == ".mvol":
-        return xradar.io.open_gamic_datatree(path), 32.13
-    if path.suffix == ".h5":
-        return xradar.io.open_odim_datatree(path), None
-    whole = xr.open_dataset(path, decode_timedelta=False)
-    tree = xradar.io.open_cfradial1_datatree(path)
-    if "temperature" in whole:
-        for node, start in zip(tree.children.values(), whole["sweep_start_ray_index"].values, strict=True):
-            node["temperature"].values = whole["temperature"].values[start : start + node.sizes["azimuth"]]
-    return tree, 299.792458e9 / float(tree["frequency"][0])
 
 
 def open_radar(source: Any, *, fields: Mapping[str, str] | None = None) -> Volume:
-    if isinstance(source, xr.DataTree):
-        paths, trees, wavelength = [], [source], None
+    """One volume, with its moments found and with NaN for no data. ``source`` is not changed.
+
+    source: a path, the paths of one volume, an xarray Dataset or DataTree, or a Py-ART Radar or Grid.
+    fields: the variables that hold moments, like ``{"zh": "DBZH"}``; ``{"kdp": "none"}`` leaves one out.
+    """
+    volume = with_moments(load(source), fields)
+    warn_without_heights(volume)
+    return volume
+
+
+def paths_in(source: Any) -> list[Path] | None:
+    """The files that ``source`` names; None if it is data."""
+    if isinstance(source, str | os.PathLike):
+        return [Path(source).expanduser()]
+    if isinstance(source, list | tuple | set) or hasattr(source, "__next__"):
+        items = list(source)
+        if not items or not all(isinstance(item, str | os.PathLike) for item in items):
+            raise InputError("a list of radar data must hold the paths of one volume's files")
+        return list(dict.fromkeys(Path(item).expanduser() for item in items))
+    return None
+
+
+def load(source: Any) -> Volume:
+    """The sweeps, before any moment is looked for."""
+    if (paths := paths_in(source)) is not None:
+        volume = join([read_file(path) for path in paths])
     else:
-        paths = [Path(source)] if isinstance(source, str | os.PathLike) else [Path(p) for p in source]
-        trees, (wavelength, *_) = map(list, zip(*map(_tree, paths), strict=True))  # type: ignore
-    merged: dict[Any, xr.Dataset] = {}
-    for tree in trees:
-        for number, node in enumerate(tree.children.values()):
-            s = node.to_dataset(inherit=False).load().drop_vars("nyquist_velocity", errors="ignore")
-            for v in s.variables.values():
-                v.encoding = {}
-                if v.ndim == 2:
-                    v.values = v.values.astype("float32")
-            s["time"].attrs = {}
-            key = round(float(s["sweep_fixed_angle"]), 1) if len(trees) > 1 else number
-            new = {n: v.variable for n, v in s.data_vars.items() if v.ndim == 2}
-            if key in merged:
-                gates = min(s.sizes["range"], merged[key].sizes["range"])
-                s = merged[key].isel(range=slice(gates)).assign({n: v[:, :gates] for n, v in new.items()})
-            merged[key] = s
-    sweeps = [s for s in merged.values() if any(n in s for n in _NAMES["zh"])]
-    moments = [
-        {m: n for m, names in _NAMES.items() for n in names[::-1] if n in s} | dict(fields or {})
-        for s in sweeps
-    ]
-    root = trees[0]
-    volume = Volume(
-        sweeps, moments, wavelength, *(float(root[k]) for k in ("latitude", "longitude", "altitude"))
-    )  # type: ignore
-    time = np.datetime64(sweeps[0]["time"].values.min(), "s")
-    return replace(volume, time=time, sources=tuple(paths), site=str(root.attrs.get("instrument_name", "")))
-
-
-def group_files(paths: Iterable[PathLike]) -> list[list[Path]]:
-    return [[Path(p)] for p in paths]
-
-
-def write_radar(
-    data: Any, path: PathLike, *, format: str | None = None, inputs: Iterable[PathLike] = ()
-) -> None:
-    with atomic_output(path, inputs) as scratch:
-        data.to_netcdf(scratch)
+        volume = from_object(source.to_xarray() if isinstance(source, Volume) else source)
+        try:
+            check_version(volume.attrs)
+        except InputError as error:
+            raise InputError(f"{volume.label} {error}") from None
+    return volume if volume.is_grid else replace(volume, time=np.datetime64(time_span(volume.sweeps)[0], "s"))

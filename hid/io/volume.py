@@ -43,6 +43,20 @@ class Volume:
         more = len(self.sources) - 1
         return f"{self.sources[0]}" + (f" (and {more} more)" if more else "")
 
+    @property
+    def field_names(self) -> list[str]:
+        """The names of the numeric variables that vary along the rays, or on the grid."""
+        variables = ((name, sweep.variables[name]) for sweep in self.sweeps for name in sweep.variables)
+        axes = {name for sweep in self.sweeps for name in sweep.coords if name != "temperature"}
+        names = (
+            str(name)
+            for name, variable in variables
+            if name not in axes
+            and variable.dtype.kind in "fiu"
+            and (variable.ndim > 0 if self.is_grid else "range" in variable.dims)
+        )
+        return [name for name in dict.fromkeys(names) if not name.startswith(CONVERTED)]
+
     def with_sweeps(self, sweeps: Sequence[xr.Dataset]) -> "Volume":
         return replace(self, sweeps=list(sweeps))
 

@@ -1,0 +1,55 @@
+"""netCDF files: CfRadial 1, CfRadial 2 and Cartesian grids."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import netCDF4
+import xarray as xr
+
+from hid.common.errors import InputError
+from hid.io.cfradial import flat_volume, grouped_volume, is_flat, is_sweep, usual_names
+from hid.io.grid import grid_volume, is_grid
+from hid.io.packing import decode
+from hid.io.source import Source
+from hid.io.volume import Volume
+
+
+def read(source: Source, values: bool) -> Volume:
+    with _groups(source) as (root, *groups):
+        if is_flat(root):
+            return flat_volume(root, values)
+        if sweeps := [group for group in map(usual_names, groups or [root]) if is_sweep(group)]:
+            return grouped_volume(root, sweeps, [group for group in groups if not is_sweep(group)], values)
+        if is_grid(root):
+            return grid_volume(_decoded(root) if values else root)
+    raise InputError("is netCDF or HDF5, but holds neither radar sweeps nor a grid")
+
+
+@contextmanager
+def _groups(source: Source) -> Iterator[list[xr.Dataset]]:
+    """The root, then its groups, with nothing decoded."""
+    if source.head(4) in (b"CDF\x01", b"CDF\x02"):
+        yield [_classic(source)]
+        return
+    with netCDF4.Dataset(source.path, memory=source.content) as file:
+        names = sorted(file.groups, key=lambda name: (len(name), name))
+        stores = (xr.backends.NetCDF4DataStore(group) for group in (file, *map(file.groups.get, names)))
+        yield [xr.open_dataset(store, decode_cf=False, cache=False) for store in stores]
+
+
+def _classic(source: Source) -> xr.Dataset:
+    """Through SciPy, since the netCDF library reads zeros past the end of a truncated file."""
+    try:
+        with source.stream() as stream, xr.open_dataset(stream, engine="scipy", decode_cf=False) as dataset:
+            return dataset.load()
+    except (ValueError, IndexError, TypeError):
+        raise InputError("is truncated or damaged: it holds less than its netCDF header lists") from None
+
+
+def _decoded(grid: xr.Dataset) -> xr.Dataset:
+    fields = {
+        name: decode(v.variable) for name, v in grid.data_vars.items() if v.ndim > 1 and v.dtype.kind in "fiu"
+    }
+    return (
+        xr.decode_cf(grid.drop_vars(fields), decode_times=False, decode_timedelta=False).load().assign(fields)
+    )

@@ -1,0 +1,121 @@
+"""A file's bytes, unpacked if need be, and its format as told by its content."""
+
+import bz2
+import gzip
+import io
+import re
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+
+import h5py
+
+from hid.common.errors import InputError
+
+MAX_BYTES = 2 * 1024**3
+_HDF5 = b"\x89HDF\r\n\x1a\n"
+_FORMATS = "ODIM, CfRadial, NEXRAD Level II, IRIS, UF, GAMIC, Rainbow or a netCDF grid"
+_BEGINNINGS = {
+    "netCDF": rb"CDF[\x01\x02\x05]",
+    "NEXRAD": rb"AR2V|ARCHIVE2",
+    "IRIS": rb"\x1b\x00.{10}\x1a\x00",
+    "UF": rb"(..){0,2}UF.{2}(\x00[\x2e-\xff]|[\x2e-\xff]\x00)",
+    "Rainbow": rb"(\xef\xbb\xbf)?\s*(<\?xml[^>]*>\s*)?<volume\b",
+}
+_NEAR_MISSES = {
+    rb"PK\x03\x04": "is a zip archive; unpack it first",
+    rb".{257}ustar": "is a tar archive; unpack it first",
+    rb"\x1f\x9d": "is packed with compress (.Z); unpack it first, with gunzip",
+    rb"\xfd7zXZ": "is packed with xz; unpack it first",
+    rb"\s*<product\b": "is a Rainbow product; give the raw volume (.vol, .azi or .ele)",
+    rb"[\x17\x18]\x00[\x01-\x09]\x00": "is an IRIS ingest file; give the RAW product",
+    rb".{0,12}(SDUS|NXUS|NOUS)\d\d ": "is a NEXRAD Level III product; give the Level II volume",
+    rb".{4}BZh": "is a piece of a NEXRAD volume; join the pieces in order, with cat",
+    rb"version https://git-lfs": "is a Git LFS pointer, not the data; fetch it with git lfs pull",
+}
+
+
+@dataclass(frozen=True)
+class Source:
+    """``content`` holds the unpacked bytes of a compressed file."""
+
+    path: Path
+    content: bytes | None = None
+
+    def stream(self) -> IO[bytes]:
+        return self.path.open("rb") if self.content is None else io.BytesIO(self.content)
+
+    def head(self, count: int = 4096) -> bytes:
+        with self.stream() as stream:
+            return stream.read(count)
+
+    def bytes(self) -> bytes:
+        return self.path.read_bytes() if self.content is None else self.content
+
+    def hdf5(self) -> h5py.File:
+        if self.content is not None:
+            return h5py.File(self.stream(), "r")
+        try:
+            return h5py.File(self.path, "r")
+        except BlockingIOError:
+            raise InputError("is locked by a program that is writing it") from None
+
+
+def open_source(path: Path) -> Source:
+    if not path.is_file():
+        raise InputError("is a folder; name its files" if path.is_dir() else "no such file")
+    _check_length(path.stat().st_size)
+    source = Source(path)
+    for _ in range(2):  # archives do hold .bz2.gz
+        head = source.head(4)
+        if head.startswith((b"\x1f\x8b", b"BZh")):
+            source = Source(path, _inflate(source, "bzip2" if head.startswith(b"BZh") else "gzip"))
+    if not source.head(1):
+        raise InputError("is empty")
+    return source
+
+
+def _check_length(length: int) -> None:
+    if length > MAX_BYTES:
+        raise InputError(f"holds more than {MAX_BYTES / 1024**3:g} GiB, which is the limit for a radar file")
+
+
+def _inflate(source: Source, method: str) -> bytes:
+    content = io.BytesIO()
+    try:
+        with source.stream() as packed, (bz2.open if method == "bzip2" else gzip.open)(packed) as stream:
+            while piece := stream.read(1 << 24):
+                content.write(piece)
+                _check_length(content.tell())
+    except EOFError:
+        raise InputError(f"is truncated: its {method} stream ends early") from None
+    except (OSError, zlib.error) as error:
+        raise InputError(f"is damaged: its {method} stream cannot be unpacked ({error})") from None
+    return content.getvalue()
+
+
+def detect_format(source: Source) -> str:
+    head = source.head()
+    if any(head.startswith(_HDF5, start) for start in (0, 512, 1024, 2048)):
+        return _hdf5_format(source)
+    for name, pattern in _BEGINNINGS.items():
+        if re.match(pattern, head, re.DOTALL):
+            return name
+    for pattern, cause in _NEAR_MISSES.items():
+        if re.match(pattern, head, re.DOTALL):
+            raise InputError(cause)
+    raise InputError(f"is not a radar file in a known format ({_FORMATS})")
+
+
+def _hdf5_format(source: Source) -> str:
+    try:
+        with source.hdf5() as file:
+            names = list(file)
+    except OSError as error:
+        if sizes := re.search(r"truncated file: eof = (\d+).*stored_eof = (\d+)", str(error)):
+            raise InputError(f"is truncated: it has {int(sizes[1]):,} of {int(sizes[2]):,} bytes") from None
+        raise
+    if any(re.fullmatch(r"dataset\d+", name) for name in names):
+        return "ODIM"
+    return "GAMIC" if "scan0" in names else "netCDF"

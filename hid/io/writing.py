@@ -1,0 +1,78 @@
+"""Writing radar data, whole or not at all."""
+
+import importlib
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from hid.common.errors import InputError
+from hid.common.output import PathLike, atomic_output
+from hid.io.metadata import FORMAT_VERSION, text
+from hid.io.objects import as_stored
+from hid.io.volume import Volume
+
+FORMATS = ("cfradial2", "cfradial1", "odim")
+_ODIM_ENDINGS = (".h5", ".hdf", ".hdf5", ".hd5")
+_OTHER_ENDINGS = (
+    ".csv",
+    ".txt",
+    ".png",
+    ".jpg",
+    ".pdf",
+    ".svg",
+    ".gz",
+    ".bz2",
+    ".zip",
+    ".zarr",
+    ".uf",
+    ".vol",
+    ".mvol",
+    ".xlsx",
+    ".json",
+)
+
+
+def output_format(path: PathLike, format: str | None = None) -> str:
+    """``format``, checked, or else the one that the name stands for: ODIM for .h5, else CfRadial 2."""
+    ending = Path(path).suffix.lower()
+    if format is not None and format.lower() not in FORMATS:
+        raise InputError(f"--format {format}: choose one of {', '.join(FORMATS)}")
+    if ending in _OTHER_ENDINGS:
+        raise InputError(f"{path}: radar data is written as .nc (CfRadial) or .h5 (ODIM), not as {ending}")
+    return format.lower() if format else "odim" if ending in _ODIM_ENDINGS else "cfradial2"
+
+
+def write_radar(
+    data: Any, path: PathLike, *, format: str | None = None, inputs: Iterable[PathLike] = ()
+) -> None:
+    """Write a result of ``hid.classify``, or other radar data. A grid is written as a netCDF grid.
+
+    format: "cfradial2", "cfradial1" (which Py-ART reads) or "odim"; by default as the name ends.
+    inputs: files that must not be overwritten.
+    """
+    kind = output_format(path, format)
+    volume = _recorded(as_stored(data))
+    if volume.is_grid and kind == "odim":
+        raise InputError(f"{path}: a grid cannot be written as ODIM; give a name that ends in .nc")
+    writer = importlib.import_module(f"hid.io.writers.{'grid' if volume.is_grid else kind}")
+    with atomic_output(path, [*inputs, *getattr(data, "sources", ())]) as scratch:
+        try:
+            writer.write(volume, scratch)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+        except (OSError, RuntimeError) as error:  # a full disk, as the HDF5 libraries report it
+            raise InputError(
+                f"{path}: could not be written ({' '.join(str(error).split())[:160]})"
+            ) from error
+
+
+def _recorded(volume: Volume) -> Volume:
+    """The table goes into ``history`` too, since xradar drops the global attributes that it does not know."""
+    history = [line for line in text(volume.attrs.get("history")).splitlines() if line != "None"]
+    if "hid_table" in volume.attrs:
+        line = f"classified by {volume.attrs.get('hid_software', 'scatsim')} with table {volume.attrs['hid_table']}"
+        history += [] if history[-1:] == [line] else [line]
+    return replace(
+        volume, attrs=volume.attrs | {"hid_format_version": FORMAT_VERSION, "history": "\n".join(history)}
+    )

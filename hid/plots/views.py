@@ -1,0 +1,170 @@
+"""Where the gates of a sweep, or the cells of a grid, fall in a picture.
+
+Each pixel takes the nearest gate. That is far quicker than drawing a million gates, mixes no classes, and
+leaves blank what the radar did not scan.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from hid.common.errors import InputError
+from hid.io.packing import decode
+from hid.io.sweeps import PPI, RHI, angle_of, mode_of, turn
+
+Array = NDArray[Any]
+_EARTH_KM = 4 / 3 * 6371
+_PIXELS = 640
+
+
+@dataclass(frozen=True)
+class View:
+    """``image`` turns a field into rows of pixels, from the bottom up, that fill ``extent``."""
+
+    image: Callable[[xr.Variable], Array]
+    extent: tuple[float, float, float, float]
+    labels: tuple[str, str]
+    title: str
+    is_map: bool
+
+
+def _nearest(given: Array, wanted: Array, period: float | None = None) -> tuple[Array, Array]:
+    """The index of the nearest value, and whether that is within the usual step."""
+    order = np.argsort(given)[: np.count_nonzero(np.isfinite(given))]
+    axis = given[order]
+    steps = np.diff(axis)
+    reach = 1.05 * np.percentile(steps[steps > 0], 75) if (steps > 0).any() else 0.5
+    if period:
+        axis, order = np.r_[axis[-1] - period, axis, axis[0] + period], np.r_[order[-1], order, order[0]]
+    place = np.searchsorted((axis[1:] + axis[:-1]) / 2, wanted)
+    return order[place], np.abs(axis[place] - wanted) <= reach
+
+
+def _sampler(rows: tuple[Array, Array], columns: tuple[Array, Array]) -> Callable[[xr.Variable], Array]:
+    seen = rows[1] & columns[1]
+    return lambda field: np.where(seen, decode(field).values[rows[0], columns[0]], np.nan)
+
+
+def _limits(values: Array, least: float) -> tuple[float, float]:
+    """A span that holds nearly all the values, since a few far specks should not shrink the storm."""
+    low, high = np.percentile(values, [0.1, 99.9])
+    margin = max(0.06 * (high - low), (least - (high - low)) / 2)
+    return float(low - margin), float(high + margin)
+
+
+def _pixels(extent: tuple[float, float, float, float], columns: int, rows: int) -> tuple[Array, Array]:
+    left, right, bottom, top = extent
+    across = left + (right - left) * (np.arange(columns) + 0.5) / columns
+    return across[None, :], (bottom + (top - bottom) * (np.arange(rows) + 0.5) / rows)[:, None]
+
+
+def _ground_and_height(distance: Array, elevation: Array) -> tuple[Array, Array]:
+    along, up = distance * np.cos(elevation), distance * np.sin(elevation) + _EARTH_KM
+    return _EARTH_KM * np.arctan2(along, up), np.hypot(along, up) - _EARTH_KM
+
+
+def sweep_view(sweep: xr.Dataset, echo: Array, altitude: float) -> View:
+    """The view that suits the scan, cut to the gates where ``echo`` is true, or to all if there are none."""
+    azimuth, elevation = (np.asarray(sweep[name].values, float) for name in ("azimuth", "elevation"))
+    distance = np.asarray(sweep["range"].values, float) / 1e3
+    rays, gates = np.nonzero((echo if echo.any() else ~echo) & np.isfinite(azimuth + elevation)[:, None])
+    rays, gates = (index[:: 1 + index.size // 100_000] for index in (rays, gates))
+    ground, height = _ground_and_height(distance[gates], np.radians(elevation[rays]))
+    if mode_of(sweep) in (PPI, "sector"):
+        bearing = np.radians(azimuth[rays])
+        east, north = ground * np.sin(bearing), ground * np.cos(bearing)
+        return _plan(azimuth % 360, np.nanmedian(elevation), distance, east, north, angle_of(sweep))
+    base = 0.0 if np.isnan(altitude) else altitude / 1e3
+    label = f"Height above {'the radar' if np.isnan(altitude) else 'sea level'} (km)"
+    if mode_of(sweep) != RHI:
+        return _time_height(sweep, distance, base, _limits(height, 2)[1], label)
+    behind = np.abs(turn(angle_of(sweep), azimuth)) > 90  # some radars turn round instead of passing 90°
+    left, right = _limits(np.where(behind[rays], -ground, ground), 5)
+    extent = (
+        max(left, 0) if ground.min() >= 0 and not behind.any() else left,
+        right,
+        min(base, 0),
+        base + 1.05 * _limits(height, 2)[1],
+    )
+    across, up = _pixels(extent, 3 * _PIXELS // 2, 2 * _PIXELS // 3)
+    radius, arc = _EARTH_KM + up - base, across / _EARTH_KM
+    along, above = radius * np.sin(arc), radius * np.cos(arc) - _EARTH_KM
+    image = _sampler(
+        _nearest(
+            np.where(behind, 180 - elevation, elevation),
+            (np.degrees(np.arctan2(above, along)) + 90) % 360 - 90,
+        ),
+        _nearest(distance, np.hypot(along, above)),
+    )
+    return View(
+        image, extent, ("Distance from the radar (km)", label), f"RHI at {angle_of(sweep):.1f}°", False
+    )
+
+
+def _plan(azimuth: Array, tilt: float, distance: Array, east: Array, north: Array, angle: float) -> View:
+    (left, right), (bottom, top) = _limits(east, 5), _limits(north, 5)
+    half, across, up = max(right - left, top - bottom) / 2, (left + right) / 2, (bottom + top) / 2
+    extent = (across - half, across + half, up - half, up + half)
+    x, y = _pixels(extent, _PIXELS, _PIXELS)
+    arc = np.hypot(x, y) / _EARTH_KM
+    slant = _EARTH_KM * np.sin(arc) / np.abs(np.cos(np.radians(tilt) + arc))
+    bearing = np.degrees(np.arctan2(x, y)) + (180 if tilt > 90 else 0)
+    image = _sampler(_nearest(azimuth, bearing % 360, 360), _nearest(distance, slant))
+    labels = ("East of the radar (km)", "North of the radar (km)")
+    return View(image, extent, labels, f"PPI at {angle:.1f}°", True)
+
+
+def _time_height(sweep: xr.Dataset, distance: Array, base: float, top: float, label: str) -> View:
+    times, tilt = sweep["time"].values, float(np.nanmedian(sweep["elevation"].values))
+    seconds = (times - times.min()) / np.timedelta64(1, "s")
+    timed = np.unique(seconds).size > 0.5 * seconds.size and np.isfinite(seconds).all() and seconds.size > 1
+    steps = seconds if timed else np.arange(seconds.size) + 0.5
+    upright = tilt > 45
+    extent = (
+        (0.0, float(steps.max()), base, base + top)
+        if upright
+        else (0.0, float(steps.max()), 0.0, distance.max())
+    )
+    across, up = np.broadcast_arrays(*_pixels(extent, 3 * _PIXELS // 2, 2 * _PIXELS // 3))
+    image = _sampler(
+        _nearest(steps, across), _nearest(distance, (up - base) / np.sin(np.radians(tilt)) if upright else up)
+    )
+    labels = ("Time from the first ray (s)" if timed else "Ray", label if upright else "Range (km)")
+    return View(image, extent, labels, f"pointing at {tilt:.1f}° elevation", False)
+
+
+def grid_view(grid: xr.Dataset, altitude: float) -> View:
+    """A grid that has been cut down to two dimensions."""
+    dims = sorted(
+        map(str, grid["HID"].dims),
+        key=lambda dim: ({"z": 0, "x": 2}.get(dim, 1), dim.lower().startswith("lon")),
+    )
+    if len(dims) != 2:
+        raise InputError("a picture needs a sweep, or a grid of two or three dimensions")
+    base = float(np.nan_to_num(altitude))
+    vertical, horizontal = (
+        (grid[dim].values + base * (dim == "z")) / (1e3 if dim in ("x", "y", "z") else 1) for dim in dims
+    )
+    extent = (*_edges(horizontal), *_edges(vertical))
+    across, up = np.broadcast_arrays(*_pixels(extent, _PIXELS, _PIXELS))
+    sample = _sampler(_nearest(vertical, up), _nearest(horizontal, across))
+    above = "the origin" if np.isnan(altitude) else "sea level"
+    names = {
+        "x": "East of the origin (km)",
+        "y": "North of the origin (km)",
+        "z": f"Height above {above} (km)",
+    }
+    level = float(grid["z"]) if grid["z"].size == 1 else np.nan
+    title = "grid" if np.isnan(level) else f"grid at {(level + base) / 1e3:.1f} km above {above}"
+    sizes = {dim: grid.sizes[dim] for dim in dims}
+    labels = (names.get(dims[1], dims[1]), names.get(dims[0], dims[0]))
+    return View(lambda field: sample(field.set_dims(sizes)), extent, labels, title, "z" not in dims)
+
+
+def _edges(centres: Array) -> tuple[float, float]:
+    half = np.ptp(centres) / (centres.size - 1) / 2
+    return float(centres.min() - half), float(centres.max() + half)
