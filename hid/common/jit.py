@@ -28,6 +28,11 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
 
 
+def inlined(function: Function) -> Function:
+    """A helper for kernels that is copied into each caller: a loop that calls a function cannot vectorise."""
+    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
 @cache
 def _scratch_folder() -> tempfile.TemporaryDirectory[str]:
     return tempfile.TemporaryDirectory(prefix="scatsim-")

@@ -1,4 +1,4 @@
-"""The extended boundary condition method (Waterman 1971) for homogeneous bodies, at a fixed order."""
+"""The extended boundary condition method (Waterman 1971) for homogeneous spheroids, at a fixed order."""
 
 import numpy as np
 
@@ -55,19 +55,19 @@ def _null_field(q: Complexes, size: int, sphere: bool, out: Complexes) -> None:
 
 
 @kernel
-def ebcm(surface: Floats, index: complex, order: int, blocks: int, sphere: bool) -> Complexes:
+def ebcm(surface: Floats, index: complex, order: int, sphere: bool) -> Complexes:
     """The T-matrix at ``order``, and at ``CHECK_STEP`` less, on the first axis."""
     polar = polar_form(surface)
     outside, inside = outgoing_radial(order, polar[0]), regular_radial(order, index, polar[0])
-    out = np.zeros((2, order + 1, blocks, order * (3 - blocks), order * (3 - blocks)), np.complex128)
+    out = np.zeros((2, order + 1, 2, order, order), np.complex128)
     for m in range(order + 1):
         angular = angular_functions(m, order, polar[1])
-        for block in range(blocks):
-            waves = block_waves(m, order, block, blocks)
+        for block in range(2):
+            waves = block_waves(m, order, block, np.int64(2))
             exterior = surface_waves(waves, angular, outside, polar, complex(1.0))
             q = reactions(exterior, surface_waves(waves, angular, inside, polar, index), surface[4])
             for lower in range(2):
-                size = max(len(waves) - lower * CHECK_STEP * (3 - blocks), 0)
+                size = max(len(waves) - lower * CHECK_STEP, 0)
                 _null_field(q, size, sphere, out[lower, m, block])
     return out
 
@@ -89,13 +89,13 @@ def _asymmetry(matrix: Complexes) -> float:
 
 @kernel
 def ebcm_samples(
-    surfaces: Floats, indices: Complexes, spheres: np.ndarray, order: int, blocks: int, cosine: Floats
+    surfaces: Floats, indices: Complexes, spheres: np.ndarray, order: int, cosine: Floats
 ) -> tuple[Complexes, Floats]:
     """For each body, its amplitude samples at both orders and its breach of reciprocity."""
     samples = np.empty((len(indices), 2, 2, 2, len(cosine)), np.complex128)
     asymmetry = np.empty(len(indices))
     for body in range(len(indices)):
-        matrices = ebcm(surfaces[body], indices[body], order, blocks, spheres[body])
+        matrices = ebcm(surfaces[body], indices[body], order, spheres[body])
         asymmetry[body] = _asymmetry(matrices[0])
         for lower in range(2):
             found = amplitude_samples(matrices[lower], order - lower * CHECK_STEP, cosine)

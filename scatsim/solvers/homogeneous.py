@@ -1,4 +1,4 @@
-"""Raising the order of the extended boundary condition method until homogeneous bodies converge."""
+"""Raising the order of the extended boundary condition method until homogeneous spheroids converge."""
 
 from functools import partial
 
@@ -6,11 +6,10 @@ import numpy as np
 
 from hid.common.jit import cores, thread_map
 from scatsim.checks import Complexes, Floats
-from scatsim.shapes import outline_chuang_beard1990
 from scatsim.solvers.bodies import Bodies, Indices, Solved, Tick, is_sphere, scaled_axes
 from scatsim.solvers.ebcm import CHECK_STEP, ebcm, ebcm_samples
 from scatsim.solvers.farfield import amplitude_error, sample_angles
-from scatsim.solvers.surfaces import cosine_outline, spheroid
+from scatsim.solvers.surfaces import spheroid
 
 NAME = "ebcm"
 MAX_ORDER = 110
@@ -23,7 +22,7 @@ def first_order(bodies: Bodies) -> Indices:
     a, b = scaled_axes(bodies)
     size, focus = np.maximum(a, b), np.sqrt(np.abs(a**2 - b**2)) * np.abs(bodies["index"])
     outside, inside = size + 3.2 * np.cbrt(size), 1.2 * focus + 2.6 * np.cbrt(focus)
-    order = np.maximum(outside, inside) + CHECK_STEP + 4 * bodies["outline"]
+    order = np.maximum(outside, inside) + CHECK_STEP
     return np.clip(np.rint(order), 1 + CHECK_STEP, MAX_ORDER + 1).astype(np.intp)
 
 
@@ -31,30 +30,25 @@ def _points(bodies: Bodies, order: Indices) -> Indices:
     """Quadrature points on half a meridian. The integrands have poles this near to a flat body's surface."""
     ratio = np.minimum(bodies["axis_ratio"], 1 / bodies["axis_ratio"])
     distance = np.arctanh(np.sqrt(np.minimum(ratio, 0.999)))
-    needed = np.where(bodies["outline"], 2 * order + 12, 0.6 * order + (5 + 0.5 * order) / distance)
+    needed = 0.6 * order + (5 + 0.5 * order) / distance
     return 2 * np.ceil(needed / 2).astype(np.intp)
 
 
-def _surfaces(bodies: Bodies, points: int) -> tuple[Floats, int]:
-    """The meridians of bodies that are all spheroids or all outlines, and the blocks of each mode."""
-    if bodies["outline"][0]:
-        radius = np.pi * bodies["diameter"] / bodies["wavelength"]
-        return cosine_outline(radius, outline_chuang_beard1990(bodies["diameter"]), 2 * points), 1
-    return spheroid(*scaled_axes(bodies), points, np.sqrt(bodies["axis_ratio"])), 2
+def _surfaces(bodies: Bodies, points: int) -> Floats:
+    return spheroid(*scaled_axes(bodies), points, np.sqrt(bodies["axis_ratio"]))
 
 
 def matrix(body: Bodies, order: int, points: int) -> Complexes:
     """The T-matrix of an array of one body."""
-    surfaces, blocks = _surfaces(body, points)
-    return ebcm(surfaces[0], complex(body["index"][0]), order, blocks, bool(is_sphere(body)[0]))[0]
+    return ebcm(_surfaces(body, points)[0], complex(body["index"][0]), order, bool(is_sphere(body)[0]))[0]
 
 
 def _attempt(bodies: Bodies, task: tuple[Indices, int, int]) -> Solved:
     positions, order, points = task
     batch = bodies[positions]
-    surfaces, blocks = _surfaces(batch, points)
+    surfaces = _surfaces(batch, points)
     cosine = np.cos(sample_angles(order))
-    both, asymmetry = ebcm_samples(surfaces, batch["index"].copy(), is_sphere(batch), order, blocks, cosine)
+    both, asymmetry = ebcm_samples(surfaces, batch["index"].copy(), is_sphere(batch), order, cosine)
     error = np.maximum(
         amplitude_error(both[:, 0] - both[:, 1], both[:, 0]), np.nan_to_num(asymmetry, nan=np.inf)
     )
@@ -64,7 +58,7 @@ def _attempt(bodies: Bodies, task: tuple[Indices, int, int]) -> Solved:
 def _tasks(bodies: Bodies, pending: Indices, order: Indices) -> list[tuple[Indices, int, int]]:
     """Batches of like resolution, the costliest first."""
     points, tasks = _points(bodies[pending], order[pending]), []
-    keys = (order[pending] * 4096 + points // 8) * 2 + (bodies["outline"][pending] > 0)
+    keys = order[pending] * 4096 + points // 8
     share = np.sum(order[pending] ** 4.0) / (2 * cores())
     for key in np.unique(keys)[::-1]:
         alike = np.flatnonzero(keys == key)

@@ -1,20 +1,29 @@
-"""Adding rings of discrete sources until a spheroid, layered or not, converges."""
+"""Adding rings of discrete sources until a body, layered or not, converges."""
 
 import numpy as np
 
 from scatsim.checks import Complexes
+from scatsim.shapes import outline_chuang_beard1990
 from scatsim.solvers.bodies import Bodies, Solved, scaled_axes, unsolved
 from scatsim.solvers.farfield import amplitude_error, amplitude_samples, sample_angles
-from scatsim.solvers.sources import Layer, discrete_sources
+from scatsim.solvers.sources import discrete_sources
+from scatsim.solvers.surfaces import Layer
 
 NAME = "sources"
 #: Limits of the size parameter 2π·(longest semi-axis)/wavelength, in air and in the particle.
-MAX_SIZE, MAX_INNER_SIZE = 25.0, 70.0
-_RINGS = (8, 12, 16, 20, 24, 32, 40, 48, 60)
+MAX_SIZE, MAX_INNER_SIZE = 40.0, 120.0
+_TRUNCATION = 0.1  # the share of the tolerance that the neglected orders and modes take
+_MAX_RINGS = 72
+_MAX_STORAGE = 1e5  # modes × rings²: about 200 MB
 
 
 def layers(body: Bodies) -> list[Layer]:
     """The layers of an array of one body, outermost first."""
+    if body["outline"][0]:
+        radius = float(np.pi * body["diameter"][0] / body["wavelength"][0])
+        return [
+            Layer(radius, radius, complex(body["index"][0]), outline_chuang_beard1990(body["diameter"][0]))
+        ]
     prefixes = ("", "core_") if body["core_diameter"][0] else ("",)
     return [
         Layer(*(float(axis[0]) for axis in scaled_axes(body, prefix)), complex(body[f"{prefix}index"][0]))
@@ -31,12 +40,29 @@ def _truncation(shell: Layer, tolerance: float) -> tuple[int, int]:
     """The order, and the number of azimuthal modes, that hold the far field (after Wiscombe 1980)."""
     margin = (np.log(tolerance) / np.log(1e-4)) ** (2 / 3)
     size = max(shell.equatorial, shell.polar)
-    order = int(size + margin * (4 * np.cbrt(size) + 2))
-    return order, min(int(shell.equatorial + margin * (3 * np.cbrt(shell.equatorial) + 2)), order + 1)
+    order = int(size + margin * (4 * np.cbrt(size) + 2.4))
+    return order, min(int(shell.equatorial + margin * (3 * np.cbrt(shell.equatorial) + 2.6)), order + 1)
 
 
 def matrix(body: Bodies, order: int, modes: int, rings: int) -> Complexes:
     return discrete_sources(layers(body), rings, order, modes)[0]
+
+
+def _likely_rings(parts: list[Layer]) -> float:
+    """A regression on random particles; it decides only where to start."""
+    size, inner_size = _sizes(parts)
+    ratios = [layer.polar / layer.equatorial for layer in parts]
+    flatness = 4.0 if parts[0].outline is not None else max(*ratios, 1 / min(ratios))
+    return 3.5 + 0.23 * inner_size + flatness * (2 + 0.8 * (ratios[0] > 1) - 0.28 * np.log(min(size, 1)))
+
+
+def _error(change: float, residual: float, previous_residual: float, size: float) -> float:
+    """The error falls as the square of the residual, so scaling the last change by their ratio is cautious.
+
+    The residual alone is no bound: for a small particle the error can be thousands of times larger.
+    """
+    error = max(3 * change * min(residual / previous_residual, 1), 20 * residual**2 / min(size, 1) ** 1.5)
+    return error if np.isfinite(error + residual) else np.inf
 
 
 def converge(bodies: Bodies, position: int, tolerance: float, best: float) -> Solved:
@@ -44,19 +70,25 @@ def converge(bodies: Bodies, position: int, tolerance: float, best: float) -> So
     parts = layers(bodies[position : position + 1])
     size, inner_size = _sizes(parts)
     if size > MAX_SIZE or inner_size > MAX_INNER_SIZE:
-        raise unsolved(bodies, position, "is too large for its shape and index at this wavelength")
+        raise unsolved(bodies, position, "is too large for its shape and index")
     order, modes = _truncation(parts[0], tolerance)
-    cosine, previous = np.cos(sample_angles(order)), None
-    for rings in (count for count in _RINGS if count >= 0.5 * inner_size + 6):
+    most, likely = min(_MAX_RINGS, int((_MAX_STORAGE / modes) ** 0.5)), _likely_rings(parts)
+    if likely > 1.5 * most:
+        raise unsolved(bodies, position, "is too flat or too long, or has a core that is")
+    rings, previous, cosine = min(int(0.85 * likely), int(0.8 * most)), None, np.cos(sample_angles(order))
+    while True:
         found, residual = discrete_sources(parts, rings, order, modes)
-        samples = amplitude_samples(found, order, cosine)
+        samples, step = amplitude_samples(found, order, cosine), max(2, round(rings / 5))
         if previous is not None:
-            change = float(amplitude_error(samples - previous[0], samples))
-            error = max(change * min(residual / previous[1], 1), 10 * residual**2)
+            error = _error(
+                float(amplitude_error(samples - previous[0], samples)), residual, previous[1], size
+            )
             if error <= tolerance:
-                return Solved(
-                    np.array([position]), samples[None], np.array([error]), NAME, (order, modes, rings)
-                )
-            best = min(best, error)
-        previous = samples, residual
-    raise unsolved(bodies, position, f"did not converge: its error is {best:.1g}, above {tolerance:g}")
+                errors = np.array([max(error, _TRUNCATION * tolerance)])
+                return Solved(np.array([position]), samples[None], errors, NAME, (order, modes, rings))
+            best, step = min(best, error), 2 * step if error > 300 * tolerance else step
+        if rings >= most:
+            raise unsolved(
+                bodies, position, f"did not converge: its error is {best:.1g}, above {tolerance:g}"
+            )
+        previous, rings = (samples, residual), most if rings + step > 0.9 * most else rings + step

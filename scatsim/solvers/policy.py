@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from hid.common.jit import thread_map
 from scatsim.checks import Complexes, Floats, chosen, within
 from scatsim.solvers import homogeneous, layered, pytmatrix
-from scatsim.solvers.bodies import Bodies, Indices, Solved, Tick, is_sphere, scaled_axes, unsolved
+from scatsim.solvers.bodies import Bodies, Indices, Solved, Tick, is_sphere, scaled_axes
 from scatsim.solvers.farfield import sample_angles
 
 TOLERANCE = 1e-4
@@ -36,13 +36,10 @@ def check_options(engine: str, tolerance: float) -> None:
 def converge(bodies: Bodies, engine: str, tolerance: float, tick: Tick = lambda count: None) -> list[Solved]:
     """Solve every body, or raise a ``ConvergenceError`` that names one."""
     check_options(engine, tolerance)
-    plain = np.flatnonzero(bodies["core_diameter"] == 0)
+    plain = np.flatnonzero((bodies["core_diameter"] == 0) & (bodies["outline"] == 0))
     solved, best = chosen("engine", engine, _ENGINES)(bodies, plain, tolerance, tick)
 
     def by_sources(position: int) -> Solved:
-        if bodies["outline"][position]:
-            cause = f"did not converge: its error is {best[position]:.1g}, above {tolerance:g}"
-            raise unsolved(bodies, position, cause)
         found = layered.converge(bodies, position, tolerance, best[position])
         tick(1)
         return found

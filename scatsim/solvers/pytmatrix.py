@@ -13,7 +13,7 @@ from hid.common.errors import InputError
 from hid.common.jit import cores, thread_map
 from scatsim.checks import Floats
 from scatsim.solvers.bodies import Bodies, Indices, Solved, Tick, scaled_axes, unsolved
-from scatsim.solvers.farfield import amplitude_error, sample_angles
+from scatsim.solvers.farfield import amplitude_error
 
 NAME = "pytmatrix"
 _CHILD = Path(__file__).with_name("pytmatrix_child.py")
@@ -24,8 +24,6 @@ def converge(bodies: Bodies, pending: Indices, tolerance: float, tick: Tick) -> 
     """As ``homogeneous.converge``, but a body that pytmatrix cannot solve is an error."""
     if find_spec("pytmatrix") is None:
         raise InputError("the engine pytmatrix is not installed: install scatsim with the extra [pytmatrix]")
-    for position in pending[bodies["outline"][pending] > 0]:
-        raise unsolved(bodies, position, "is no spheroid, which pytmatrix needs; use the engine scatsim")
     shares = [pending[start :: cores()] for start in range(min(cores(), len(pending)))]
     solved = [found for share in thread_map(partial(_run, bodies, tolerance), shares) for found in share]
     best = np.full(len(bodies), np.inf)
@@ -51,7 +49,6 @@ def _run(bodies: Bodies, tolerance: float, positions: Indices) -> list[Solved]:
             raise unsolved(bodies, position, f"stopped pytmatrix ({said}); try the engine scatsim")
         half, numbers = numbers[:count].reshape(2, 2, 2, -1), numbers[count:]
         coarse, fine = np.concatenate([half, half[..., ::-1]], axis=-1)
-        assert fine.shape[-1] == len(sample_angles(order))
         error = float(amplitude_error(fine - coarse, fine))
         if error > tolerance:
             cause = f"did not converge in pytmatrix: its error is {error:.1g}, above {tolerance:g}"

@@ -4,11 +4,16 @@ A surface is an array (5, points): ρ, z, their derivatives along the meridian f
 that turns a sum over points into ∫ … ρ d(parameter). A body with a mirror plane has its upper half only.
 """
 
+from typing import Any, NamedTuple
+
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from scatsim.checks import Floats
 from scatsim.orientation import gauss_legendre
+
+_OUTLINE_DEPTH = 0.25  # a little deeper, the rings of a large drop would cross each other
+_DEPTH_BY_RINGS = 14  # depth × rings: beyond it, rounding spoils a solution whose residual looks good
 
 
 def spheroid(equatorial: ArrayLike, polar: ArrayLike, points: int, stretch: ArrayLike = 1.0) -> Floats:
@@ -22,12 +27,55 @@ def spheroid(equatorial: ArrayLike, polar: ArrayLike, points: int, stretch: Arra
     return np.stack(rows, axis=-2)
 
 
-def cosine_outline(radius: Floats, coefficients: Floats, points: int) -> Floats:
-    """All of r ∝ 1 + Σ cₙ cos nθ, scaled to the volume of a sphere of ``radius``."""
+def outline_radius(radius: ArrayLike, coefficients: Floats, angle: NDArray[Any]) -> tuple[Any, Any]:
+    """r ∝ 1 + Σ cₙ cos nθ, with the volume of a sphere of ``radius``, and dr/dθ. The angle may be complex."""
+    order = np.arange(coefficients.shape[-1])
+    cosine, weight = gauss_legendre(2 * len(order))
+    volume = (1 + coefficients @ np.cos(np.outer(order, np.arccos(cosine)))) ** 3 @ weight / 2
+    scale, phase = np.asarray(radius / np.cbrt(volume))[..., None], np.outer(order, angle)
+    return scale * (1 + coefficients @ np.cos(phase)), -scale * ((coefficients * order) @ np.sin(phase))
+
+
+def cosine_outline(radius: ArrayLike, coefficients: Floats, points: int) -> Floats:
+    """The whole meridian of ``outline_radius``."""
     cosine, weight = gauss_legendre(points)
-    sine, order = np.sqrt(1 - cosine**2), np.arange(coefficients.shape[-1])
-    angle = np.outer(order, np.arccos(cosine))
-    r, slope = 1 + coefficients @ np.cos(angle), -(coefficients * order) @ np.sin(angle)
-    scale = (radius / np.cbrt(r**3 @ weight / 2))[..., None]
-    rows = (r * sine, r * cosine, slope * sine + r * cosine, slope * cosine - r * sine, weight * r)
-    return np.stack([scale * row for row in rows], axis=-2)
+    sine, (r, slope) = np.sqrt(1 - cosine**2), outline_radius(radius, coefficients, np.arccos(cosine))
+    return np.stack(
+        [r * sine, r * cosine, slope * sine + r * cosine, slope * cosine - r * sine, weight * r], axis=-2
+    )
+
+
+class Layer(NamedTuple):
+    """A spheroid's semi-axes and the refractive index just inside it.
+
+    With ``outline``, the coefficients of ``outline_radius``, it is that body, with the spheroid's volume.
+    """
+
+    equatorial: float
+    polar: float
+    m: complex
+    outline: Floats | None = None
+
+    def surface(self, points: int) -> Floats:
+        """With ``points`` on half a meridian."""
+        if self.outline is None:
+            return spheroid(self.equatorial, self.polar, points)
+        return cosine_outline(np.cbrt(self.equatorial**2 * self.polar), self.outline, 2 * points)
+
+    def rings(self, count: int, outside: bool) -> Floats:
+        """ρ, z and the normal of 2·``count`` rings: the meridian z + iρ at complex angles.
+
+        For a spheroid they lie on a confocal one, which collapses inwards at artanh(minor/major). More rings
+        stand closer to the surface, to stay independent.
+        """
+        a, b = self.equatorial, self.polar
+        room = min(np.arctanh(min(a / b, b / a, 0.99)), 0.6) * (2.5 if outside else 0.97)
+        depth = min(room if self.outline is None else _OUTLINE_DEPTH, _DEPTH_BY_RINGS / count)
+        angle = (np.arange(2 * count) + 0.5) * np.pi / (2 * count) + (-1j if outside else 1j) * depth
+        if self.outline is None:
+            cos, sin = np.cos(angle), np.sin(angle)
+            place, tangent = b * cos + 1j * a * sin, 1j * a * cos - b * sin
+        else:
+            r, slope = outline_radius(np.cbrt(a * a * b), self.outline, angle)
+            place, tangent = r * np.exp(1j * angle), (slope + 1j * r) * np.exp(1j * angle)
+        return np.array([place.imag, place.real, -tangent.real, tangent.imag])
