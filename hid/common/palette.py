@@ -1,8 +1,8 @@
 """Colours for hydrometeor classes that stay apart for colour-blind readers."""
 
 from collections.abc import Iterable
+from itertools import cycle
 
-#: Mostly from the schemes of Okabe and Ito (2008) and Tol (2021).
 _STANDARD = {
     "unclassified": "#BBBBBB",
     "drizzle": "#A6DDF5",
@@ -16,10 +16,15 @@ _STANDARD = {
     "hail": "#A81500",
     "big_drops": "#1A1466",
 }
-_SPARE = ("#000000", "#44AA99", "#882255", "#999933", "#CC6677", "#117733", "#DDCC77", "#7755FF")
+#: Each is as far as can be from all before it, in CIELAB, for normal sight and the three dichromacies.
+_SPARE = """
+#330000 #9900FF #00FF77 #1144AA #220033 #AA9944 #553355 #772222 #FF33EE #EE3311 #88BB77 #CC88CC
+#996644 #4400BB #772277 #66DD44 #888899 #11AAFF #CCFFAA #552233 #7744DD #775544 #111122 #003300
+#668800 #332255 #AABBFF #551188 #DDDDDD #CCAACC #FF0077 #DDFF66 #554499 #AACC77 #0000FF #EE8899
+"""
 
 
 def class_colours(names: Iterable[str]) -> list[str]:
     """One ``#RRGGBB`` colour for each class name; a standard class always has the same one."""
-    spare = iter(_SPARE * 40)
+    spare = cycle(_SPARE.split())
     return [_STANDARD.get(name) or next(spare) for name in names]

@@ -43,7 +43,9 @@ def clean(moment: str, field: xr.Variable, zh: Values | None = None) -> Values:
         values = np.where((values > low) & (values < high), values, np.float32("nan"))
         lowest, highest = _extremes(values)
     if (floor := _no_data_up_to(moment, values, lowest, highest, zh)) is not None:
-        values = np.where(values > floor, values, np.float32("nan"))
+        clipped = moment == "kdp" and np.count_nonzero(values == highest) > _PILE_UP * values.size
+        ceiling = highest if clipped and abs(highest + lowest) < 0.5 else np.inf  # noise fills both ends
+        values = np.where((values > floor) & (values < ceiling), values, np.float32("nan"))
     return values
 
 

@@ -85,7 +85,7 @@ def warn_without_heights(volume: Volume) -> None:
         and "temperature" not in volume.moments[0]
     ):
         warnings.warn(
-            f"{volume.label}: has no coordinate z in metres, so a sounding or freezing level cannot be applied",
+            f"{volume.label}: has no heights z in metres, so a sounding or freezing level cannot be applied",
             DataWarning,
             stacklevel=3,
         )

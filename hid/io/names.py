@@ -6,63 +6,63 @@ attenuation come after uncorrected ones, since the preparation would correct the
 
 from collections.abc import Iterable
 
-#: Reflectivity that still holds the ground clutter.
-UNFILTERED = (
-    "dbth",
-    "th",
-    "dbt",
-    "dbzh_tot",
-    "dbz_tot",
-    "total_power",
-    "uncorrected_reflectivity",
-    "unfiltered_reflectivity",
-    "uncorrected_reflectivity_h",
-    "dbuz",
-    "uz",
-    "uh",
-    "zt",
-)
+_USUAL = {
+    "zh": """
+        dbzh dbz reflectivity reflectivity_horizontal reflectivity_h horizontal_reflectivity reflectivity_hh
+        equivalent_reflectivity_factor zh zhh dbzhc dbzhc_f dbz_f ref refl z_h cz dz
+    """,
+    "zdr": """
+        zdr differential_reflectivity diff_reflectivity zdr_f z_dr dr zd zdrm uzdr zdru
+        uncorrected_differential_reflectivity unfiltered_differential_reflectivity
+    """,
+    "kdp": """
+        kdp specific_differential_phase specific_differential_phase_hv corrected_specific_differential_phase
+        corrected_specific_diff_phase diff_phase_specific kdp_f k_dp kd ukdp
+        uncorrected_specific_differential_phase
+    """,
+    "rhohv": """
+        rhohv cross_correlation_ratio cross_correlation_ratio_hv copol_coeff copol_correlation_coeff
+        correlation_coefficient corrected_cross_correlation_ratio rhohv_f rho_hv r_hv rho rhv cc urhohv
+        rhohvu rhohv_nnc uncorrected_cross_correlation_ratio rh
+    """,
+    "phidp": """
+        phidp differential_phase differential_phase_hv dp_phase_shift phidp_f phi_dp phi uphidp psidp
+        uncorrected_differential_phase total_differential_phase unfolded_differential_phase
+        corrected_differential_phase ph dp
+    """,
+    "ldr": """
+        ldr ldrh linear_depolarization_ratio linear_depolarization_ratio_h linear_polarization_ratio uldr
+    """,
+    "snr": """
+        snrh snr snrhc signal_to_noise_ratio signal_to_noise_ratio_hh signal_to_noise_ratio_copolar_h
+        db_snr8 usnrhc
+    """,
+    "temperature": """
+        temperature air_temperature sounding_temperature temp temp_for_pid
+    """,
+}
+_CORRECTED = {
+    "zh": """
+        corrected_reflectivity corrected_reflectivity_horizontal dbzh_corr dbzc db_dbzc db_dbzc2
+        attenuation_corrected_reflectivity_h
+    """,
+    "zdr": """
+        corrected_differential_reflectivity zdr_corr zdrc db_zdrc db_zdrc2
+        attenuation_corrected_differential_reflectivity
+    """,
+}
+_UNFILTERED = """
+    dbth th dbt dbzh_tot dbz_tot total_power uncorrected_reflectivity unfiltered_reflectivity
+    uncorrected_reflectivity_h dbuz uz uh zt
+"""
+
 #: These may be corrected for attenuation already.
-CORRECTED = {
-    "zh": (
-        "corrected_reflectivity",
-        "corrected_reflectivity_horizontal",
-        "dbzh_corr",
-        "dbzc",
-        "db_dbzc",
-        "db_dbzc2",
-        "attenuation_corrected_reflectivity_h",
-    ),
-    "zdr": (
-        "corrected_differential_reflectivity",
-        "zdr_corr",
-        "zdrc",
-        "db_zdrc",
-        "db_zdrc2",
-        "attenuation_corrected_differential_reflectivity",
-    ),
-}
-_NAMES = {
-    "zh": "dbzh dbz reflectivity reflectivity_horizontal reflectivity_h horizontal_reflectivity reflectivity_hh "
-    "equivalent_reflectivity_factor zh zhh dbzhc dbzhc_f dbz_f ref refl z_h cz dz",
-    "zdr": "zdr differential_reflectivity diff_reflectivity zdr_f z_dr dr zd zdrm uzdr zdru "
-    "uncorrected_differential_reflectivity unfiltered_differential_reflectivity",
-    "kdp": "kdp specific_differential_phase specific_differential_phase_hv corrected_specific_differential_phase "
-    "corrected_specific_diff_phase diff_phase_specific kdp_f k_dp kd ukdp uncorrected_specific_differential_phase",
-    "rhohv": "rhohv cross_correlation_ratio cross_correlation_ratio_hv copol_coeff copol_correlation_coeff "
-    "correlation_coefficient corrected_cross_correlation_ratio rhohv_f rho_hv r_hv rho rhv cc urhohv rhohvu "
-    "rhohv_nnc uncorrected_cross_correlation_ratio rh",
-    "phidp": "phidp differential_phase differential_phase_hv dp_phase_shift phidp_f phi_dp phi uphidp psidp "
-    "uncorrected_differential_phase total_differential_phase unfolded_differential_phase "
-    "corrected_differential_phase ph dp",
-    "ldr": "ldr ldrh linear_depolarization_ratio linear_depolarization_ratio_h linear_polarization_ratio uldr",
-    "snr": "snrh snr snrhc signal_to_noise_ratio signal_to_noise_ratio_hh signal_to_noise_ratio_copolar_h "
-    "db_snr8 usnrhc",
-    "temperature": "temperature air_temperature sounding_temperature temp temp_for_pid",
-}
+CORRECTED = {moment: names.split() for moment, names in _CORRECTED.items()}
+#: Reflectivity that still holds the ground clutter.
+UNFILTERED = _UNFILTERED.split()
 NAMES = {
     moment: (*names.split(), *CORRECTED.get(moment, ()), *(UNFILTERED if moment == "zh" else ()))
-    for moment, names in _NAMES.items()
+    for moment, names in _USUAL.items()
 }
 #: For a field under another name: its ``standard_name``, less a leading "radar_".
 STANDARD_NAMES = {

@@ -34,7 +34,7 @@ def from_object(data: Any) -> Volume:
     if hasattr(data, "fields") and hasattr(data, "origin_altitude"):
         return grid_volume(data.to_xarray().assign_attrs(data.metadata))
     raise InputError(
-        f"a {type(data).__name__} is not radar data; give a path, an xarray Dataset or DataTree, or a Py-ART Radar"
+        f"a {type(data).__name__} is not radar data; give a path, a Dataset, a DataTree or a Py-ART Radar"
     )
 
 

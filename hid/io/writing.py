@@ -1,6 +1,7 @@
 """Writing radar data, whole or not at all."""
 
 import importlib
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -14,23 +15,7 @@ from hid.io.volume import Volume
 
 FORMATS = ("cfradial2", "cfradial1", "odim")
 _ODIM_ENDINGS = (".h5", ".hdf", ".hdf5", ".hd5")
-_OTHER_ENDINGS = (
-    ".csv",
-    ".txt",
-    ".png",
-    ".jpg",
-    ".pdf",
-    ".svg",
-    ".gz",
-    ".bz2",
-    ".zip",
-    ".zarr",
-    ".uf",
-    ".vol",
-    ".mvol",
-    ".xlsx",
-    ".json",
-)
+_OTHER_ENDINGS = re.compile(r"\.(csv|txt|xlsx|json|png|jpg|pdf|svg|gz|bz2|zip|zarr|uf|m?vol)")
 
 
 def output_format(path: PathLike, format: str | None = None) -> str:
@@ -38,7 +23,7 @@ def output_format(path: PathLike, format: str | None = None) -> str:
     ending = Path(path).suffix.lower()
     if format is not None and format.lower() not in FORMATS:
         raise InputError(f"--format {format}: choose one of {', '.join(FORMATS)}")
-    if ending in _OTHER_ENDINGS:
+    if _OTHER_ENDINGS.fullmatch(ending):
         raise InputError(f"{path}: radar data is written as .nc (CfRadial) or .h5 (ODIM), not as {ending}")
     return format.lower() if format else "odim" if ending in _ODIM_ENDINGS else "cfradial2"
 
@@ -71,7 +56,8 @@ def _recorded(volume: Volume) -> Volume:
     """The table goes into ``history`` too, since xradar drops the global attributes that it does not know."""
     history = [line for line in text(volume.attrs.get("history")).splitlines() if line != "None"]
     if "hid_table" in volume.attrs:
-        line = f"classified by {volume.attrs.get('hid_software', 'scatsim')} with table {volume.attrs['hid_table']}"
+        software = volume.attrs.get("hid_software", "scatsim")
+        line = f"classified by {software} with table {volume.attrs['hid_table']}"
         history += [] if history[-1:] == [line] else [line]
     return replace(
         volume, attrs=volume.attrs | {"hid_format_version": FORMAT_VERSION, "history": "\n".join(history)}

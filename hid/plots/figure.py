@@ -30,6 +30,7 @@ _PANELS = {
     "HID_RHOHV": (r"$\rho_\mathrm{hv}$", "viridis", 0.8, 1),
 }
 _ENDINGS = (".png", ".jpg", ".jpeg", ".pdf", ".svg")
+_FULL_LEGEND = 13  # of a table with more classes, only those in the sweep are listed
 _FREEZING: dict[str, Any] = {"color": "black", "linewidth": 0.8, "linestyle": "--"}
 
 
@@ -120,7 +121,8 @@ def _draw_classes(panel: Axes, classes: xr.Variable, view: View) -> list[Any]:
     panel.set_title("Hydrometeor class")
     return [
         Patch(facecolor=tuple(colour), edgecolor="0.3", linewidth=0.5, label=_plain(name))
-        for name, colour in zip(names, colours, strict=True)
+        for name, code, colour in zip(names, codes, colours, strict=True)
+        if len(names) <= _FULL_LEGEND or (classes.values == code).any()
     ]
 
 
@@ -138,7 +140,7 @@ def _draw_freezing_level(panel: Axes, temperature: Array, view: View) -> list[An
 
 def _draw_legend(panel: Axes, handles: list[Any], table: str, view: View) -> None:
     panel.axis("off")
-    columns = -(-len(handles) // (13 if view.is_map else 6))
+    columns = -(-len(handles) // (_FULL_LEGEND if view.is_map else 6))
     panel.legend(
         handles=handles, loc="upper left", ncols=columns, frameon=False, fontsize=12 if columns < 3 else 9
     )
