@@ -84,7 +84,8 @@ class Piece:
         half_sum, half_difference = np.moveaxis(probes.reshape(len(self.values), 2, 2, -1), 2, 0)
         samples = np.stack([half_sum - half_difference, half_sum + half_difference], axis=2)
         tail = _combined(_to_coefficients(len(samples))[-2:], samples)
-        return float(amplitude_error(np.abs(tail.real).sum(0) + 1j * np.abs(tail.imag).sum(0), samples).max())
+        bound = np.abs(tail.real).sum(axis=0) + 1j * np.abs(tail.imag).sum(axis=0)
+        return max(amplitude_error(bound, node) for node in samples)
 
     def successors(self, tolerance: float) -> list["Piece"]:
         """Nothing if it is good enough; else itself, to be refined, or its two halves."""

@@ -8,6 +8,7 @@ from hid.common.errors import InputError
 from scatsim.checks import Complexes
 from scatsim.particles import Particle
 from scatsim.solvers import homogeneous, layered
+from scatsim.solvers.farfield import TRUNCATION_SHARE
 from scatsim.solvers.policy import TOLERANCE, converge
 from scatsim.solvers.waves import block_waves
 
@@ -60,4 +61,5 @@ def solve(particle: Particle, wavelength: float, *, tolerance: float = TOLERANCE
     (found,) = converge(body, "scatsim", tolerance)
     method = homogeneous if found.solver == homogeneous.NAME else layered
     modes = method.matrix(body, *found.resolution)
-    return TMatrix(float(wavelength), found.resolution[0], found.solver, float(found.error[0]), modes)
+    error = max(float(found.error[0]), TRUNCATION_SHARE * tolerance)
+    return TMatrix(float(wavelength), found.resolution[0], found.solver, error, modes)

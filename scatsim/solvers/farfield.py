@@ -1,17 +1,34 @@
 """Back and forward amplitudes from a T-matrix, against the angle θ between beam and symmetry axis."""
 
 import math
+from functools import cache
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from hid.common.jit import kernel
 from scatsim.checks import Complexes, Floats
 from scatsim.solvers.waves import angular_functions, block_waves
 
+#: The share of the tolerance that ``truncation`` leaves to the waves it neglects.
+TRUNCATION_SHARE = 0.1
+
+
+def truncation(equatorial: ArrayLike, polar: ArrayLike, tolerance: float) -> NDArray[np.intp]:
+    """The order, and the number of azimuthal modes, that hold the far field (after Wiscombe 1980)."""
+    size = np.array([np.maximum(equatorial, polar), equatorial])
+    margin = max(math.log(tolerance) / math.log(1e-4), 1) ** (2 / 3)
+    return (size + margin * (4 * np.cbrt(size) + 2.4)).astype(np.intp)
+
 
 def sample_angles(order: int) -> Floats:
     """Angles θ in radians whose amplitudes fix the polynomial in cos θ of a T-matrix of this order."""
     return (np.arange(2 * order + 2) + 0.5) * math.pi / (2 * order + 2)
+
+
+@cache
+def sample_cosines(order: int) -> Floats:
+    return np.cos(sample_angles(order))
 
 
 @kernel
@@ -54,17 +71,26 @@ def amplitude_samples(matrix: Complexes, order: int, cosine: Floats) -> Complexe
     return out
 
 
-def amplitude_error(change: Complexes, samples: Complexes) -> Floats:
-    """How large a ``change`` of amplitude samples is; the last three axes are those of ``amplitude_samples``.
+@kernel
+def amplitude_error(change: Complexes, samples: Complexes) -> float:
+    """How large a ``change`` of ``amplitude_samples`` is.
 
     It is taken relative to the largest amplitude in each direction. Extinction, the imaginary part of the
     forward amplitude, can be far smaller than that, and counts with a tenth of its own relative change.
     """
-    with np.errstate(all="ignore"):
-        largest = np.abs(samples).max(axis=(-2, -1))
-        amplitude = (np.abs(change).max(axis=(-2, -1)) / largest).max(axis=-1)
-        extinction = np.abs(samples[..., 1, :, :].imag) + 1e-8 * largest[..., 1, None, None]
-        error = np.maximum(
-            amplitude, 0.1 * (np.abs(change[..., 1, :, :].imag) / extinction).max(axis=(-2, -1))
-        )
-    return np.where(np.isfinite(error), error, np.inf)
+    error = largest = total = 0.0
+    for direction in range(2):
+        largest = worst = 0.0
+        for field in range(2):
+            for i in range(samples.shape[2]):
+                value, moved = samples[direction, field, i], change[direction, field, i]
+                size, shift = value.real**2 + value.imag**2, moved.real**2 + moved.imag**2
+                largest, worst, total = max(largest, size), max(worst, shift), total + size + shift
+        if largest == 0:
+            return math.inf
+        error = max(error, math.sqrt(worst / largest))
+    for field in range(2):
+        for i in range(samples.shape[2]):
+            extinction = abs(samples[1, field, i].imag) + 1e-8 * math.sqrt(largest)
+            error = max(error, 0.1 * abs(change[1, field, i].imag) / extinction)
+    return error if math.isfinite(total) else math.inf

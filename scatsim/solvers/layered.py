@@ -5,14 +5,13 @@ import numpy as np
 from scatsim.checks import Complexes
 from scatsim.shapes import outline_chuang_beard1990
 from scatsim.solvers.bodies import Bodies, Solved, scaled_axes, unsolved
-from scatsim.solvers.farfield import amplitude_error, amplitude_samples, sample_angles
+from scatsim.solvers.farfield import amplitude_error, amplitude_samples, sample_cosines, truncation
 from scatsim.solvers.sources import discrete_sources
 from scatsim.solvers.surfaces import Layer
 
 NAME = "sources"
 #: Limits of the size parameter 2π·(longest semi-axis)/wavelength, in air and in the particle.
 MAX_SIZE, MAX_INNER_SIZE = 40.0, 120.0
-_TRUNCATION = 0.1  # the share of the tolerance that the neglected orders and modes take
 _MAX_RINGS = 72
 _MAX_STORAGE = 1e5  # modes × rings²: about 200 MB
 
@@ -34,14 +33,6 @@ def layers(body: Bodies) -> list[Layer]:
 def _sizes(parts: list[Layer]) -> tuple[float, float]:
     reach = [max(layer.equatorial, layer.polar) for layer in parts]
     return reach[0], max(abs(layer.m) * size for layer, size in zip(parts, reach, strict=True))
-
-
-def _truncation(shell: Layer, tolerance: float) -> tuple[int, int]:
-    """The order, and the number of azimuthal modes, that hold the far field (after Wiscombe 1980)."""
-    margin = (np.log(tolerance) / np.log(1e-4)) ** (2 / 3)
-    size = max(shell.equatorial, shell.polar)
-    order = int(size + margin * (4 * np.cbrt(size) + 2.4))
-    return order, min(int(shell.equatorial + margin * (3 * np.cbrt(shell.equatorial) + 2.6)), order + 1)
 
 
 def matrix(body: Bodies, order: int, modes: int, rings: int) -> Complexes:
@@ -71,20 +62,18 @@ def converge(bodies: Bodies, position: int, tolerance: float, best: float) -> So
     size, inner_size = _sizes(parts)
     if size > MAX_SIZE or inner_size > MAX_INNER_SIZE:
         raise unsolved(bodies, position, "is too large for its shape and index")
-    order, modes = _truncation(parts[0], tolerance)
+    order, modes = truncation(parts[0].equatorial, parts[0].polar, tolerance).tolist()
     most, likely = min(_MAX_RINGS, int((_MAX_STORAGE / modes) ** 0.5)), _likely_rings(parts)
     if likely > 1.5 * most:
         raise unsolved(bodies, position, "is too flat or too long, or has a core that is")
-    rings, previous, cosine = min(int(0.85 * likely), int(0.8 * most)), None, np.cos(sample_angles(order))
+    rings, previous, cosine = min(int(0.85 * likely), int(0.8 * most)), None, sample_cosines(order)
     while True:
         found, residual = discrete_sources(parts, rings, order, modes)
         samples, step = amplitude_samples(found, order, cosine), max(2, round(rings / 5))
         if previous is not None:
-            error = _error(
-                float(amplitude_error(samples - previous[0], samples)), residual, previous[1], size
-            )
+            error = _error(amplitude_error(samples - previous[0], samples), residual, previous[1], size)
             if error <= tolerance:
-                errors = np.array([max(error, _TRUNCATION * tolerance)])
+                errors = np.array([error])
                 return Solved(np.array([position]), samples[None], errors, NAME, (order, modes, rings))
             best, step = min(best, error), 2 * step if error > 300 * tolerance else step
         if rings >= most:

@@ -10,7 +10,7 @@ from hid.common.jit import thread_map
 from scatsim.checks import Complexes, Floats, chosen, within
 from scatsim.solvers import homogeneous, layered, pytmatrix
 from scatsim.solvers.bodies import Bodies, Indices, Solved, Tick, is_sphere, scaled_axes
-from scatsim.solvers.farfield import sample_angles
+from scatsim.solvers.farfield import TRUNCATION_SHARE, sample_angles
 
 TOLERANCE = 1e-4
 _ENGINES = {"scatsim": homogeneous.converge, "pytmatrix": pytmatrix.converge}
@@ -78,4 +78,4 @@ def amplitudes(bodies: Bodies, engine: str, tolerance: float, tick: Tick = lambd
     series *= (bodies["wavelength"] / (4 * np.pi))[:, None, None, None]
     series[:, :, 0], series[:, :, 1] = series[:, :, 1] + series[:, :, 0], series[:, :, 1] - series[:, :, 0]
     series[is_sphere(bodies), :, 1] = 0
-    return Amplitudes(series, error, solver)
+    return Amplitudes(series, np.maximum(error, TRUNCATION_SHARE * tolerance), solver)

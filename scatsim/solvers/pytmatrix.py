@@ -13,7 +13,7 @@ from hid.common.errors import InputError
 from hid.common.jit import cores, thread_map
 from scatsim.checks import Floats
 from scatsim.solvers.bodies import Bodies, Indices, Solved, Tick, scaled_axes, unsolved
-from scatsim.solvers.farfield import amplitude_error
+from scatsim.solvers.farfield import amplitude_error, truncation
 
 NAME = "pytmatrix"
 _CHILD = Path(__file__).with_name("pytmatrix_child.py")
@@ -34,8 +34,7 @@ def converge(bodies: Bodies, pending: Indices, tolerance: float, tick: Tick) -> 
 
 
 def _run(bodies: Bodies, tolerance: float, positions: Indices) -> list[Solved]:
-    size = np.minimum(np.maximum(*scaled_axes(bodies[positions])), 100)
-    orders = (size + 4 * np.cbrt(size) + 3).astype(int)  # of the far field, not of pytmatrix's own solution
+    orders = np.minimum(truncation(*scaled_axes(bodies[positions]), tolerance)[0], 150)
     with TemporaryDirectory(prefix="scatsim-") as folder:
         job, results = Path(folder, "job.npz"), Path(folder, "results.bin")
         np.savez(job, bodies=bodies[positions], orders=orders, tolerance=tolerance)
@@ -49,7 +48,7 @@ def _run(bodies: Bodies, tolerance: float, positions: Indices) -> list[Solved]:
             raise unsolved(bodies, position, f"stopped pytmatrix ({said}); try the engine scatsim")
         half, numbers = numbers[:count].reshape(2, 2, 2, -1), numbers[count:]
         coarse, fine = np.concatenate([half, half[..., ::-1]], axis=-1)
-        error = float(amplitude_error(fine - coarse, fine))
+        error = amplitude_error(fine - coarse, fine)
         if error > tolerance:
             cause = f"did not converge in pytmatrix: its error is {error:.1g}, above {tolerance:g}"
             raise unsolved(bodies, position, f"{cause}; try the engine scatsim")

@@ -4,11 +4,14 @@ A surface is an array (5, points): ρ, z, their derivatives along the meridian f
 that turns a sum over points into ∫ … ρ d(parameter). A body with a mirror plane has its upper half only.
 """
 
+import math
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from hid.common.jit import kernel
 from scatsim.checks import Floats
 from scatsim.orientation import gauss_legendre
 
@@ -16,15 +19,28 @@ _OUTLINE_DEPTH = 0.25  # a little deeper, the rings of a large drop would cross 
 _DEPTH_BY_RINGS = 14  # depth × rings: beyond it, rounding spoils a solution whose residual looks good
 
 
-def spheroid(equatorial: ArrayLike, polar: ArrayLike, points: int, stretch: ArrayLike = 1.0) -> Floats:
-    """Half of (a sin t, b cos t), at the Gauss nodes in cos u, where tan t = ``stretch``·tan u."""
-    a, b, q = (np.asarray(value, dtype=float)[..., None] for value in (equatorial, polar, stretch))
-    cosine, weight = (half[points:] for half in gauss_legendre(2 * points))
-    sine = np.sqrt(1 - cosine**2)
-    norm = np.hypot(q * sine, cosine)
-    sin_t, cos_t, speed = q * sine / norm, cosine / norm, q / norm**2
-    rows = (a * sin_t, b * cos_t, a * cos_t * speed, -b * sin_t * speed, 2 * weight * a * q / norm)
-    return np.stack(rows, axis=-2)
+@cache
+def half_rule(points: int) -> Floats:
+    """The Gauss nodes in cos u, and their weights, on the upper half of a meridian."""
+    return np.array(gauss_legendre(2 * points))[:, points:].copy()
+
+
+@kernel
+def spheroid(a: float, b: float, stretch: float, rule: Floats) -> Floats:
+    """Half of (a sin t, b cos t), at the nodes of ``half_rule``, where tan t = ``stretch``·tan u."""
+    out = np.empty((5, rule.shape[1]))
+    for i in range(rule.shape[1]):
+        cosine, sine = rule[0, i], stretch * math.sqrt(1 - rule[0, i] ** 2)
+        norm = 1 / math.sqrt(sine**2 + cosine**2)
+        sin_t, cos_t, speed = sine * norm, cosine * norm, stretch * norm**2
+        out[0, i], out[1, i], out[2, i], out[3, i] = (
+            a * sin_t,
+            b * cos_t,
+            a * cos_t * speed,
+            -b * sin_t * speed,
+        )
+        out[4, i] = 2 * rule[1, i] * a * stretch * norm
+    return out
 
 
 def outline_radius(radius: ArrayLike, coefficients: Floats, angle: NDArray[Any]) -> tuple[Any, Any]:
@@ -59,7 +75,7 @@ class Layer(NamedTuple):
     def surface(self, points: int) -> Floats:
         """With ``points`` on half a meridian."""
         if self.outline is None:
-            return spheroid(self.equatorial, self.polar, points)
+            return spheroid(self.equatorial, self.polar, 1.0, half_rule(points))
         return cosine_outline(np.cbrt(self.equatorial**2 * self.polar), self.outline, 2 * points)
 
     def rings(self, count: int, outside: bool) -> Floats:

@@ -97,12 +97,12 @@ def outgoing_radial(order: int, radius: Floats) -> Complexes:
 
 @kernel
 def polar_form(surface: Floats) -> Floats:
-    """r, cos θ, and the r and θ parts of the tangent, at each point."""
-    out = np.empty((4, surface.shape[1]))
+    """r, cos θ, the r and θ parts of the tangent, and 1/r, at each point."""
+    out = np.empty((5, surface.shape[1]))
     for i in range(surface.shape[1]):
         rho, z, d_rho, d_z = surface[0, i], surface[1, i], surface[2, i], surface[3, i]
-        r = math.hypot(rho, z)
-        out[0, i], out[1, i] = r, z / r
+        r = math.sqrt(rho * rho + z * z)
+        out[0, i], out[1, i], out[4, i] = r, z / r, 1 / r
         out[2, i], out[3, i] = (d_rho * rho + d_z * z) / r, (d_rho * z - d_z * rho) / r
     return out
 
@@ -116,47 +116,26 @@ def surface_waves(
     out = np.empty((2, len(waves), 4 * points))
     per_index = _inverse(index)
     for j in range(len(waves)):
-        n, magnetic = waves[j, 0], waves[j, 1]
+        n = waves[j, 0]
+        # An M wave's curl is the N wave, and an N wave's is the M wave.
+        first, second, factor = (0, 2 * points, complex(1.0)) if waves[j, 1] else (2 * points, 0, -index)
         for i in range(points):
-            p, pi, tau, z = angular[0, n, i], angular[1, n, i], angular[2, n, i], radial[n, i]
-            over_x = z * per_index * (1 / polar[0, i])
-            riccati = radial[n - 1, i] - n * over_x
-            m_t, m_phi = pi * polar[3, i] * z, tau * z
-            n_t, n_phi = n * (n + 1) * p * polar[2, i] * over_x + tau * polar[3, i] * riccati, pi * riccati
-            if magnetic:
-                parts = (m_t, m_phi, index * n_t, index * n_phi)
-            else:
-                parts = (n_t, n_phi, -index * m_t, -index * m_phi)
-            for part in range(4):
-                out[0, j, part * points + i], out[1, j, part * points + i] = (
-                    parts[part].real,
-                    parts[part].imag,
-                )
-    return out
-
-
-@kernel
-def reactions(outgoing: Floats, fields: Floats, weight: Floats) -> Complexes:
-    """∮ n·(A × curl B − B × curl A) dS, with axes (A regular or outgoing, field B, wave A).
-
-    It is i for a regular wave A and its own outgoing wave B, and zero for two fields that are both regular.
-    """
-    points = len(weight)
-    out = np.empty((2, fields.shape[1], outgoing.shape[1]), np.complex128)
-    paired = np.empty((2, 4 * points))
-    for b in range(fields.shape[1]):
-        for part in range(4):
-            sign = 1.0 if part < 2 else -1.0
-            for i in range(points):
-                paired[0, part * points + i] = sign * weight[i] * fields[0, b, (3 - part) * points + i]
-                paired[1, part * points + i] = sign * weight[i] * fields[1, b, (3 - part) * points + i]
-        for a in range(outgoing.shape[1]):
-            j_real = j_imag = y_real = y_imag = 0.0
-            for i in range(4 * points):
-                j_real += outgoing[0, a, i] * paired[0, i]
-                j_imag += outgoing[0, a, i] * paired[1, i]
-                y_real += outgoing[1, a, i] * paired[0, i]
-                y_imag += outgoing[1, a, i] * paired[1, i]
-            out[0, b, a] = complex(j_real, j_imag)
-            out[1, b, a] = complex(j_real - y_imag, j_imag + y_real)
+            z = factor * radial[n, i]
+            t, phi = np.uint64(first + i), np.uint64(first + points + i)
+            along, around = angular[1, n, i] * polar[3, i], angular[2, n, i]
+            out[0, j, t], out[1, j, t] = along * z.real, along * z.imag
+            out[0, j, phi], out[1, j, phi] = around * z.real, around * z.imag
+        factor = index if waves[j, 1] else complex(1.0)
+        for i in range(points):
+            over_x, t, phi = (
+                factor * per_index * radial[n, i],
+                np.uint64(second + i),
+                np.uint64(second + points + i),
+            )
+            over_x = complex(over_x.real * polar[4, i], over_x.imag * polar[4, i])
+            riccati = factor * radial[n - 1, i] - complex(n * over_x.real, n * over_x.imag)
+            outward, along = n * (n + 1) * angular[0, n, i] * polar[2, i], angular[2, n, i] * polar[3, i]
+            out[0, j, t] = outward * over_x.real + along * riccati.real
+            out[1, j, t] = outward * over_x.imag + along * riccati.imag
+            out[0, j, phi], out[1, j, phi] = angular[1, n, i] * riccati.real, angular[1, n, i] * riccati.imag
     return out
