@@ -1,6 +1,5 @@
 """From a recipe and a wavelength to a membership table."""
 
-import math
 from collections.abc import Iterator
 from importlib.metadata import version
 
@@ -10,7 +9,7 @@ import pandas as pd
 from hid.common.output import PathLike
 from hid.table import Table
 from scatsim.checks import chosen
-from scatsim.fit.measurement import MEASURED, floored_ldr, observe
+from scatsim.fit.measurement import MEASURED, floored_ldr, kdp_noise, observe
 from scatsim.fit.membership import MINMAX_SLOPE, Beta, fit_likelihood, fit_minmax
 from scatsim.populations.echoes import Progress
 from scatsim.populations.simulation import Simulation, run_simulation
@@ -76,11 +75,19 @@ def _class_rows(simulation: Simulation, name: str, fit: str) -> Iterator[tuple[o
     true = {**sample.values, "ldr": floored_ldr(sample.values["ldr"], radar)}
     noisy = observe(simulation, name, max(FIT_SAMPLES, sample.weights.size), "fit")
     warmth, temperatures = simulation.recipe.classes[name].temperature, sample.temperatures
+    # Kdp is proportional to concentration and spans decades above its noise, like Z, which is fitted in dB.
+    axes = {
+        "rhohv": {"ceiling": radar.rhohv_ceiling},
+        "kdp": {"knee": kdp_noise(radar, simulation.wavelength)},
+    }
     for level in range(len(simulation.elevations) or 1):
         for variable in MEASURED:
-            ceiling = radar.rhohv_ceiling if variable == "rhohv" else math.inf
             values = true[variable][level]
-            beta = fit_minmax(values) if fit == "minmax" else fit_likelihood(noisy[variable][level], ceiling)
+            beta = (
+                fit_minmax(values)
+                if fit == "minmax"
+                else fit_likelihood(noisy[variable][level], **axes.get(variable, {}))
+            )
             yield name, variable, *_rounded(beta, values, _DECIMALS[variable]), level
         simulated = np.round([temperatures.min(), temperatures.max()], 2)
         yield name, "temperature", warmth.m, warmth.a, warmth.b, *simulated, level

@@ -32,6 +32,11 @@ def floored_ldr(ldr: np.ndarray, radar: Measurement) -> np.ndarray:
     return 10 * np.log10(10 ** (ldr / 10) + 10 ** (radar.ldr_floor / 10))
 
 
+def kdp_noise(radar: Measurement, wavelength: float) -> float:
+    """Phase noise is the same at every wavelength; the Kdp that leaks in from neighbouring gates is not."""
+    return float(np.hypot(radar.kdp, radar.kdp_at_10cm * 100 / wavelength))
+
+
 def measure(
     true: Mapping[str, np.ndarray], radar: Measurement, wavelength: float, random: np.random.Generator
 ) -> dict[str, np.ndarray]:
@@ -40,13 +45,11 @@ def measure(
     normal = dict(zip(MEASURED, ndtri(quantiles[:-1]), strict=True))
     rhohv = true["rhohv"] * radar.rhohv_ceiling
     zdr_error, delta_error, rhohv_error = _estimator_errors(rhohv, radar.independent_samples)
-    # Phase noise is the same at every wavelength; the Kdp that leaks in from neighbouring gates is not.
-    kdp_noise = np.hypot(radar.kdp, radar.kdp_at_10cm * 100 / wavelength)
     loss = np.exp(radar.rhohv * np.log(quantiles[-1]))  # receiver noise and clutter only ever lower rhohv
     return {
         "zh": true["zh"] + radar.zh * normal["zh"],
         "zdr": true["zdr"] + np.hypot(radar.zdr, zdr_error) * normal["zdr"],
-        "kdp": true["kdp"] + kdp_noise * normal["kdp"],
+        "kdp": true["kdp"] + kdp_noise(radar, wavelength) * normal["kdp"],
         "rhohv": np.clip((rhohv + rhohv_error * normal["rhohv"]) * loss, 0, radar.rhohv_ceiling),
         "ldr": floored_ldr(true["ldr"], radar) + radar.ldr * normal["ldr"],
         "delta": true["delta"] + np.hypot(radar.delta, delta_error) * normal["delta"],

@@ -17,6 +17,8 @@ Progress = Callable[[int, int], None]
 
 MAX_PARTICLES = 5000
 MAX_LAYERED = 500
+#: Bounds on the relative error of an amplitude; the second is 0.009 dB.
+TOLERANCE, LAYERED_TOLERANCE = 1e-4, 1e-3
 
 _MOMENTS = ("hh", "vv", "hv", "hhvv", "forward_h", "forward_v")
 
@@ -71,9 +73,27 @@ def solve(drawn: Sequence[Drawn], wavelength: float, engine: str, progress: Prog
             f"the recipe has {len(owners):,} different particles, {layered:,} of them layered; "
             f"the limits are {MAX_PARTICLES:,} and {MAX_LAYERED:,}"
         )
-    hydrometeors = [kind.hydrometeor(name) for kind, name in owners.items()]
-    scatterings = scatsim.scatter_all(hydrometeors, wavelength, engine=engine, progress=progress)
-    return Solved(wavelength, dict(zip(owners, scatterings, strict=True)))
+    scatterings: dict[Kind, scatsim.Scattering] = {}
+    # Layered particles take nearly all the time, and so nearly all of the progress bar.
+    split = 0.1 if layered else 1.0
+    for has_layers, tolerance, span in (
+        (False, TOLERANCE, (0, split)),
+        (True, LAYERED_TOLERANCE, (split, 1)),
+    ):
+        if kinds := [kind for kind in owners if kind.is_layered == has_layers]:
+            hydrometeors = [kind.hydrometeor(owners[kind]) for kind in kinds]
+            found = scatsim.scatter_all(
+                hydrometeors, wavelength, engine=engine, tolerance=tolerance, progress=_share(progress, *span)
+            )
+            scatterings.update(zip(kinds, found, strict=True))
+    return Solved(wavelength, scatterings)
+
+
+def _share(progress: Progress | None, start: float, end: float) -> Progress | None:
+    """Reports one stage as the stretch from ``start`` to ``end`` of the whole."""
+    if progress is None:
+        return None
+    return lambda done, total: progress(round(1000 * (start + (end - start) * done / max(total, 1))), 1000)
 
 
 def rhohv_balakrishnan1990(roughness: np.ndarray) -> np.ndarray:
