@@ -18,7 +18,7 @@ from hid.table import Table, load_table
 from hid.table.catalogue import table_path
 from hid.table.vocabulary import ALIASES, VARIABLES, source_of
 
-__all__ = ["classify_gate_file", "is_gate_file"]
+__all__ = ["classify_gate_file", "is_gate_file", "read_gate"]
 
 #: ``hook(gates, table)`` gives more columns to write. ``gates`` has the variables as numbers, and ``hid``.
 ColumnHook = Callable[[pd.DataFrame, Table], pd.DataFrame]
@@ -60,9 +60,7 @@ def classify_gate_file(
     check_min_score(min_score)
     used = used_variables(table, settle_weights(table, weights), VARIABLES)
     counted = list(dict.fromkeys(map(source_of, used)))
-    sheet = read_delimited(
-        path, ["zh"], optional=[*VARIABLES[1:], "elevation"], aliases=ALIASES, units=_UNITS
-    )
+    sheet = _read_sheet(path)
     values = _read_values(sheet, counted)
     try:
         result = classify_gates(**values, table=table, weights=weights, min_score=min_score)
@@ -76,10 +74,24 @@ def classify_gate_file(
     return result
 
 
+def read_gate(path: PathLike, row: int) -> dict[str, float]:
+    """The values that one gate of a file has; the first gate is row 1."""
+    sheet = _read_sheet(path)
+    if not 1 <= row <= len(sheet):
+        raise InputError(f"{path}: has no row {row}; its gates are rows 1 to {len(sheet)}")
+    values = {name: float(sheet.numbers(name)[row - 1]) for name in _UNITS if sheet.has(name)}
+    return {name: value for name, value in values.items() if not np.isnan(value)}
+
+
+def _read_sheet(path: PathLike) -> Sheet:
+    sheet = read_delimited(path, ["zh"], optional=list(_UNITS), aliases=ALIASES, units=_UNITS)
+    if len(sheet) == 0:
+        raise InputError(f"{path}: has a header but no gates")
+    return sheet
+
+
 def _read_values(sheet: Sheet, counted: list[str]) -> dict[str, NDArray[np.float64]]:
     """The numbers of the columns that bear on classes or amounts; others are only copied."""
-    if len(sheet) == 0:
-        raise InputError(f"{sheet.path}: has a header but no gates")
     wanted = dict.fromkeys(["zh", "zdr", "kdp", "rhohv", "temperature", *counted, "elevation"])
     values = {name: sheet.numbers(name) for name in wanted if sheet.has(name)}
     absent = [name for name in counted if name not in values or np.isnan(values[name]).all()]

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hid.classifier import screening
+from hid.classifier.block import new_block
 from hid.classifier.derived import derive
 from hid.classifier.inputs import CHUNK, Field, Index, as_fields, chunks
-from hid.classifier.kernels import MISSING, classify_chunk, new_block
+from hid.classifier.kernels import MISSING, classify_chunk
 from hid.classifier.scheme import Scheme, build_scheme, settle_weights, used_variables
 from hid.common.errors import InputError
 from hid.common.jit import cores, thread_map

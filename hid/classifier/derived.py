@@ -3,16 +3,16 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hid.classifier.kernels import HIGHEST, LOWEST
+from hid.classifier.block import HIGHEST, LOWEST
 
 _WAVELENGTH = 100.0  # mm; the formulas are published for this one
-#: Below this Zh all of rain's Kdp is under 1 deg/km, so Kdr cannot reach its lowest threshold and tells nothing.
+#: Below this Zh all of rain's Kdp is under 1 deg/km, so Kdr cannot reach a threshold and tells nothing.
 _KDR_FROM = 49.0
 _KDR_LIMIT = 50.0  # it grows tenfold in 8 dB, past any membership's far edge
 
 
 def derive(name: str, zh: NDArray[np.float64], source: NDArray[np.float64]) -> NDArray[np.float64]:
-    """One of ``DERIVED`` from Zh and its source; NaN where either is missing, or outside its formula's range."""
+    """One of ``DERIVED`` from Zh and its source; NaN where either is missing or the formula fails."""
     from hid import amounts
 
     zh, source = (np.where((values > LOWEST) & (values < HIGHEST), values, np.nan) for values in (zh, source))

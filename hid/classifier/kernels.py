@@ -1,64 +1,30 @@
 """Eq. 8 of Dolan et al. (2013), fused: no array of all classes' scores at all gates is ever made.
 
-Gates with echo are packed into blocks that stay in the processor's cache, and scored in single precision with
-SIMD. Where rounding could change the class, the contenders are scored again in double precision.
+Blocks of gates are scored in single precision with SIMD. Where rounding could change the class, the
+contenders are scored again in double precision.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hid.classifier.block import Block, Doubles, Singles, is_measured, pack, select
 from hid.classifier.scheme import WITH_POLARIMETRY, WITHOUT_POLARIMETRY, Scheme
 from hid.classifier.vector_math import exp2, f32, log2
-from hid.common.jit import kernel
-
-Doubles = NDArray[np.float64]
-Singles = NDArray[np.float32]
+from hid.common.jit import Function, inlined, kernel
 
 MISSING = -1
-#: Numbers beyond these stand for "no data" (-999, -32768, 1e20 and so on).
-LOWEST, HIGHEST = -999.0, 9999.0
 
-_BLOCK = 512
+_DOUBTFUL = -2
 _SATURATION = 1e-11  # single-precision scores are also off by this much, because exp2 saturates
 
 
-class Block(NamedTuple):
-    """One thread's working space. The last axis runs over the gates of a block."""
-
-    gates: NDArray[np.uint32]  #: where each lies in the chunk
-    above: Doubles  #: degrees above the start of the elevation segment
-    values: Doubles  #: by variable
-    shares: Singles  #: by variable: its part of the weighted mean (1 for a factor), or 0 if it is missing
-    plain: Singles  #: 1 at gates with no polarimetric variable, else 0
-    scores: Singles  #: by class
-    power: Singles
-    product: Singles
-    best: Singles
-    second: Singles
-    winner: NDArray[np.int32]
+def _uncounted(function: Function) -> Function:
+    """Compile a kernel that allocates nothing without reference counts, which cost a quarter of its time."""
+    getattr(function, "targetoptions", {})["_nrt"] = False
+    return function
 
 
-def new_block(scheme: Scheme) -> Block:
-    classes, variables = scheme.start.shape[1:3]
-    return Block(
-        np.empty(_BLOCK, np.uint32),
-        np.empty(_BLOCK),
-        np.empty((variables, _BLOCK)),
-        np.empty((variables, _BLOCK), f32),
-        np.empty(_BLOCK, f32),
-        np.empty((classes, _BLOCK), f32),
-        *np.empty((4, _BLOCK), f32),
-        np.empty(_BLOCK, np.int32),
-    )
-
-
-@kernel
-def is_measured(value: float) -> bool:
-    return (value > LOWEST) & (value < HIGHEST)
-
-
+@_uncounted
 @kernel
 def classify_chunk(
     scheme: Scheme,
@@ -69,199 +35,191 @@ def classify_chunk(
     score: Singles,
     margin: Singles,
 ) -> None:
-    """Fill the last three from ``values`` [variable, gate], whose first row is Zh, at elevations of 0 to 90°."""
-    for gate in range(codes.size):
-        codes[gate], score[gate], margin[gate] = MISSING, np.nan, np.nan
+    """Fill the last three from ``values`` [variable, gate], with Zh first, at elevations of 0 to 90°."""
+    codes[:], score[:], margin[:] = MISSING, np.nan, np.nan
     last = scheme.elevations.size - 1
     for segment in range(last + 1):
         low = scheme.elevations[segment] if segment else -np.inf
         high = scheme.elevations[segment + 1] if segment < last else np.inf
         gate = 0
         while gate < codes.size:
-            gate, count = _select(values[0], elevation, low, high, gate, codes.size, block.gates)
+            gate, count = select(values[0], elevation, low, high, gate, codes.size, block.gates)
             if count:
-                level = _pack(scheme, block, segment, values, elevation, count)
-                _score(scheme, block, segment, level, count)
-                _decide(scheme, block, segment, count, codes, score, margin)
+                _rank(scheme, block, segment, pack(scheme, block, segment, values, elevation, count), count)
+                if _decide(scheme, block, count):
+                    _settle(scheme, block, segment, values, elevation, count)
+                _store(block, count, codes, score, margin)
 
 
-@kernel
-def _select(
-    zh: Doubles, elevation: Doubles, low: float, high: float, gate: int, end: int, gates: NDArray[np.uint32]
-) -> tuple[int, int]:
-    """List the next gates with echo between two elevations; return where to go on, and their number."""
-    count = 0
-    while gate < end and count < _BLOCK:
-        here = np.uint32(gate)
-        gates[np.uint32(count)] = here
-        count += is_measured(zh[here]) & (elevation[here] >= low) & (elevation[here] < high)
-        gate += 1
-    return gate, count
-
-
-@kernel
-def _pack(
-    scheme: Scheme, block: Block, segment: int, values: Doubles, elevation: Doubles, count: int
-) -> bool:
-    """Gather the gates' values and renormalise their weights. Return whether they share one elevation."""
-    gates, above, plain = block.gates, block.above, block.plain
-    base, level = scheme.elevations[segment], True
-    for i in range(count):
-        above[i] = max(elevation[gates[i]] - base, 0.0)
-        plain[i] = 0
-    for i in range(count):
-        level &= above[i] == above[0]
-    for variable in range(scheme.weights.size):
-        weight, source = f32(scheme.weights[variable]), values[variable]
-        x, share = block.values[variable], block.shares[variable]
-        for i in range(count):
-            x[i] = source[gates[i]]
-        for i in range(count):
-            measured = is_measured(x[i])
-            x[i] = x[i] if measured else np.inf
-            share[i] = f32(1) if measured else f32(0)
-            plain[i] += weight * share[i]
-    for variable in range(scheme.weights.size):
-        weight, share = f32(scheme.weights[variable]), block.shares[variable]
-        if weight > 0:
-            for i in range(count):
-                share[i] = weight / plain[i] if share[i] > 0 else f32(0)
-    for i in range(count):
-        plain[i] = f32(1) if plain[i] == 0 else f32(0)
-    return level
-
-
-@kernel
-def _powers(block: Block, x: Doubles, start: Doubles, slope: Doubles, level: bool, count: int) -> None:
-    """|(x − m)/a|^2b, which is 1/β − 1. The subtraction is in double precision: rhohv needs its digits."""
-    above, power = block.above, block.power
-    m, a, b, dm, da, db = start[0], start[1], start[2], slope[0], slope[1], slope[2]
-    if level or (dm == 0 and da == 0 and db == 0):
-        centre, scale, exponent = (
-            m + dm * above[0],
-            f32(1 / (a + da * above[0])),
-            f32(2 * (b + db * above[0])),
-        )
-        for i in range(count):
-            power[i] = log2(abs(f32(x[i] - centre)) * scale) * exponent
-    else:
-        for i in range(count):
-            distance = abs(f32(x[i] - (m + dm * above[i]))) / f32(a + da * above[i])
-            power[i] = log2(distance) * f32(2 * (b + db * above[i]))
-    for i in range(count):
-        power[i] = exp2(power[i])
-
-
-@kernel
-def _score(scheme: Scheme, block: Block, segment: int, level: bool, count: int) -> None:
+@inlined
+def _rank(scheme: Scheme, block: Block, segment: int, level: bool, count: int) -> None:
     """Every class's score, and the best two."""
-    best, second, winner = block.best, block.second, block.winner
-    for i in range(count):
-        best[i], second[i], winner[i] = 0, 0, 0
+    best, second, winner, product, total = block.best, block.second, block.winner, block.product, block.total
+    best[:count], second[:count], winner[:count] = 0, 0, 0
     for kind in range(scheme.codes.size):
-        _score_class(scheme, block, segment, kind, level, count)
-        score = block.scores[kind]
+        score, code, factor = block.scores[kind], np.int32(scheme.codes[kind]), f32(scheme.factors[kind])
+        _start_class(scheme.has_row[kind], scheme.weights, block.shares, total, score, product, count)
+        for variable in range(scheme.weights.size):
+            if scheme.has_row[kind, variable]:
+                row = _row(scheme, segment, kind, variable)
+                _exponents(block.values[variable], block.above, row, level, block.power, count)
+                _add(block.power, block.shares[variable], scheme.weights[variable], score, product, count)
+        rich, plain = (
+            scheme.competes[kind] != WITHOUT_POLARIMETRY,
+            scheme.competes[kind] != WITH_POLARIMETRY,
+        )
+        with_polarimetry, without = factor if rich else f32(0), factor if plain else f32(0)
         for i in range(count):
-            new, old, runner, index = score[i], best[i], second[i], winner[i]
+            score[i] = (with_polarimetry if total[i] > 0 else without) * score[i] / product[i]
+        for i in range(count):
+            new, old, runner, leader = score[i], best[i], second[i], winner[i]
             lower = old if new > old else new
             best[i] = new if new > old else old
             second[i] = lower if lower > runner else runner
-            winner[i] = np.int32(kind) if new > old else index
+            winner[i] = code if new > old else leader
 
 
-@kernel
-def _score_class(scheme: Scheme, block: Block, segment: int, kind: int, level: bool, count: int) -> None:
-    power, product, plain = block.power, block.product, block.plain
-    score, start, slope = block.scores[kind], scheme.start[segment, kind], scheme.slope[segment, kind]
-    for i in range(count):
-        score[i], product[i] = plain[i], 1
-    for variable in range(scheme.weights.size):
-        if not scheme.has_row[kind, variable]:
-            continue
-        _powers(block, block.values[variable], start[variable], slope[variable], level, count)
-        share = block.shares[variable]
-        if scheme.weights[variable] > 0:
-            for i in range(count):
-                score[i] += share[i] / (f32(1) + power[i])
-        else:
-            for i in range(count):
-                product[i] *= f32(1) + share[i] * power[i]
-    if not scheme.has_row[kind].all():
-        _renormalise(scheme, block, kind, count)
-    barred, factor = f32(_barred(scheme.competes[kind])), f32(scheme.factors[kind])
-    for i in range(count):
-        score[i] = f32(0) if plain[i] == barred else factor * score[i] / product[i]
+@inlined
+def _row(scheme: Scheme, segment: int, kind: int, v: int) -> tuple[np.float32, ...]:
+    """m (from the variable's origin), a and b at the segment's start, then their changes per degree."""
+    return (
+        f32(scheme.start[segment, kind, v, 0] - scheme.origins[v]),
+        f32(scheme.start[segment, kind, v, 1]),
+        f32(scheme.start[segment, kind, v, 2]),
+        f32(scheme.slope[segment, kind, v, 0]),
+        f32(scheme.slope[segment, kind, v, 1]),
+        f32(scheme.slope[segment, kind, v, 2]),
+    )
 
 
-@kernel
-def _renormalise(scheme: Scheme, block: Block, kind: int, count: int) -> None:
-    """Make a class's weighted mean one over the variables that it has rows for."""
-    score, total = block.scores[kind], block.power
-    for i in range(count):
-        total[i] = 0
-    for variable in range(scheme.weights.size):
-        if scheme.has_row[kind, variable] and scheme.weights[variable] > 0:
-            share = block.shares[variable]
-            for i in range(count):
-                total[i] += share[i]
-    for i in range(count):
-        score[i] = score[i] / total[i] if total[i] > 0 else f32(1)
-
-
-@kernel
-def _barred(competes: int) -> int:
-    """The value of ``Block.plain`` at which a class does not compete."""
-    return 1 if competes == WITH_POLARIMETRY else 0 if competes == WITHOUT_POLARIMETRY else -1
-
-
-@kernel
-def _decide(
-    scheme: Scheme,
-    block: Block,
-    segment: int,
-    count: int,
-    codes: NDArray[np.int16],
+@inlined
+def _start_class(
+    has_row: NDArray[np.bool_],
+    weights: Doubles,
+    shares: Singles,
+    total: Singles,
     score: Singles,
-    margin: Singles,
+    divisor: Singles,
+    count: int,
 ) -> None:
-    gates, bests, seconds, winners, table = block.gates, block.best, block.second, block.winner, scheme.codes
-    floor = scheme.min_score
+    """An empty weighted sum over the sum of the class's weights; 1 over 1 where it has nothing to weigh."""
+    if has_row.all():
+        for i in range(count):
+            divisor[i] = total[i]
+    else:
+        divisor[:count] = 0
+        for variable in range(weights.size):
+            if has_row[variable] and weights[variable] > 0:
+                for i in range(count):
+                    divisor[i] += shares[variable, i]
     for i in range(count):
-        best, second, winner = np.float64(bests[i]), np.float64(seconds[i]), np.int64(winners[i])
-        doubt = 2 * (scheme.tolerance * best + _SATURATION)
-        if not ((best + doubt < floor) | ((best - doubt > floor) & (best - doubt > second))):
-            best, second, winner = _settle(scheme, block, segment, i, best - doubt)
-        codes[gates[i]] = table[winner] * ((best >= floor) & (best > 0))
-        score[gates[i]], margin[gates[i]] = min(best, 1.0), min(best - second, 1.0)
+        weight = divisor[i]
+        score[i], divisor[i] = f32(0) if weight > 0 else f32(1), weight if weight > 0 else f32(1)
 
 
-@kernel
-def _settle(scheme: Scheme, block: Block, segment: int, i: int, threshold: float) -> tuple[float, float, int]:
-    """The best two scores and the winner, with the classes that reach ``threshold`` in double precision."""
-    best, second, winner = 0.0, 0.0, 0
-    for kind in range(scheme.codes.size):
-        score = np.float64(block.scores[kind, i])
-        if not score < threshold:
-            score = _exact_score(scheme, block, segment, kind, i)
-        second = max(second, min(score, best))
-        if score > best:
-            best, winner = score, kind
-    return best, second, winner
+@inlined
+def _exponents(
+    x: Singles, above: Singles, row: tuple[np.float32, ...], level: bool, power: Singles, count: int
+) -> None:
+    """log2 of |(x − m)/a|^2b, which is 1/β − 1."""
+    m, a, b, dm, da, db = row
+    if level or (dm == 0 and da == 0 and db == 0):
+        centre, scale, twice = m + dm * above[0], f32(1) / (a + da * above[0]), f32(2) * (b + db * above[0])
+        for i in range(count):
+            power[i] = log2(abs(x[i] - centre) * scale) * twice
+    else:
+        for i in range(count):
+            power[i] = abs(x[i] - (m + dm * above[i])) / (a + da * above[i])
+        for i in range(count):
+            power[i] = log2(power[i]) * (f32(2) * (b + db * above[i]))
 
 
-@kernel
-def _exact_score(scheme: Scheme, block: Block, segment: int, kind: int, i: int) -> np.float64:
-    start, slope, above = scheme.start, scheme.slope, block.above[i]
-    weighted, total, product = 0.0, 0.0, np.float64(scheme.factors[kind])
-    for v in range(scheme.weights.size):
-        if scheme.has_row[kind, v] and is_measured(block.values[v, i]):
+@inlined
+def _add(power: Singles, share: Singles, weight: float, score: Singles, divisor: Singles, count: int) -> None:
+    """Put a membership in the weighted sum, or, if it has no weight, multiply the score by it."""
+    if weight > 0:
+        for i in range(count):
+            top, bottom = exp2(power[i])
+            score[i] += share[i] * bottom / (bottom + top)
+    else:
+        for i in range(count):
+            top, bottom = exp2(power[i])
+            divisor[i] *= f32(1) + share[i] * top / bottom
+
+
+@inlined
+def _decide(scheme: Scheme, block: Block, count: int) -> int:
+    """Apply the floor, and mark the gates whose class rounding could change; return their number."""
+    bests, seconds, winner = block.best, block.second, block.winner
+    floor, tolerance, doubtful = f32(scheme.min_score), f32(2 * scheme.tolerance), 0
+    for i in range(count):
+        best, doubt, code = bests[i], tolerance * bests[i] + f32(2 * _SATURATION), winner[i]
+        under, clear = best + doubt < floor, (best - doubt > floor) & (best - doubt > seconds[i])
+        winner[i] = np.int32(0) if under else code if clear else np.int32(_DOUBTFUL)
+        doubtful += not (under | clear)
+    return doubtful
+
+
+@inlined
+def _settle(
+    scheme: Scheme, block: Block, segment: int, values: Doubles, elevation: Doubles, count: int
+) -> None:
+    """Rank the doubtful gates again, with the classes near the best in double precision."""
+    gates, scores, winner, bests, seconds = block.gates, block.scores, block.winner, block.best, block.second
+    for i in range(count):
+        if winner[i] != _DOUBTFUL:
+            continue
+        threshold = bests[i] - 2 * (scheme.tolerance * bests[i] + _SATURATION)
+        above = max(elevation[gates[i]] - scheme.elevations[segment], 0.0)
+        best, second, code = 0.0, 0.0, 0
+        for kind in range(scheme.codes.size):
+            score = np.float64(scores[kind, i])
+            if not score < threshold:
+                score = _exact_score(scheme, segment, kind, values, gates[i], above)
+            second = max(second, min(score, best))
+            if score > best:
+                best, code = score, scheme.codes[kind]
+        bests[i], seconds[i], winner[i] = best, second, code * (best >= scheme.min_score)
+
+
+@inlined
+def _exact_score(
+    scheme: Scheme, segment: int, kind: int, values: Doubles, gate: int, above: float
+) -> np.float64:
+    start, slope, weights = scheme.start, scheme.slope, scheme.weights
+    weighted, total, product, polarimetric = 0.0, 0.0, np.float64(scheme.factors[kind]), False
+    for v in range(weights.size):
+        polarimetric |= is_measured(values[v, gate]) & (weights[v] > 0)
+        if scheme.has_row[kind, v] and is_measured(values[v, gate]):
             m = start[segment, kind, v, 0] + slope[segment, kind, v, 0] * above
             a = start[segment, kind, v, 1] + slope[segment, kind, v, 1] * above
             b = start[segment, kind, v, 2] + slope[segment, kind, v, 2] * above
-            membership = 1 / (1 + abs((block.values[v, i] - m) / a) ** (2 * b))
-            weighted += scheme.weights[v] * membership
-            total += scheme.weights[v]
-            product *= 1.0 if scheme.weights[v] > 0 else membership
-    if block.plain[i] == _barred(scheme.competes[kind]):
+            membership = 1 / (1 + abs((values[v, gate] - m) / a) ** (2 * b))
+            weighted += weights[v] * membership
+            total += weights[v]
+            product *= 1.0 if weights[v] > 0 else membership
+    if scheme.competes[kind] == (WITHOUT_POLARIMETRY if polarimetric else WITH_POLARIMETRY):
         return np.float64(0)
     return product * weighted / total if total > 0 else product
+
+
+@inlined
+def _store(block: Block, count: int, codes: NDArray[np.int16], score: Singles, margin: Singles) -> None:
+    gates, best, second, winner = block.gates, block.best, block.second, block.winner
+    for i in range(count):
+        best[i] = best[i] if best[i] < f32(1) else f32(1)
+        second[i] = best[i] - second[i] if second[i] < best[i] else f32(0)
+    _scatter(winner, gates, codes, count)
+    _scatter(best, gates, score, count)
+    _scatter(second, gates, margin, count)
+
+
+@inlined
+def _scatter(source: NDArray, gates: NDArray[np.uint32], target: NDArray, count: int) -> None:
+    if gates[count - 1] - gates[0] == count - 1:
+        run = target[gates[0] :]
+        for i in range(count):
+            run[i] = source[i]
+    else:
+        for i in range(count):
+            target[gates[i]] = source[i]

@@ -19,6 +19,7 @@ class Scheme(NamedTuple):
     start: NDArray[np.float64]  #: [segment, class, variable, (m, a, b)] at that elevation
     slope: NDArray[np.float64]  #: their change per degree
     weights: NDArray[np.float64]  #: by variable; 0 for those that multiply the score
+    origins: NDArray[np.float64]  #: by variable: taken off before rounding, so that rhohv keeps its digits
     has_row: NDArray[np.bool_]  #: [class, variable]
     factors: NDArray[np.float64]  #: by class
     competes: NDArray[np.int64]  #: by class
@@ -56,12 +57,14 @@ def build_scheme(
     slope = np.zeros_like(start)
     slope[:-1] = np.diff(start, axis=0) / np.diff(elevations)[:, None, None, None]
     others = WITH_POLARIMETRY if table.fallback else ALL_GATES
+    origins = np.array([float(name == "rhohv") for name in variables])
     largest = max(weights.values(), default=1.0)
     return Scheme(
         elevations,
         start,
         slope,
         np.array([weights.get(source_of(name), 0.0) / largest for name in variables]),
+        origins,
         has_row,
         np.array([table.factors.get(name, 1.0) for name in table.classes]),
         np.array(
@@ -69,13 +72,15 @@ def build_scheme(
         ),
         np.array(list(table.classes.values()), dtype=np.int16),
         float(min_score),
-        _tolerance(start, np.array(list(weights.values())) / largest),
+        _tolerance(start - origins[:, None] * [1, 0, 0], np.array(list(weights.values())) / largest),
     )
 
 
 def _tolerance(parameters: NDArray[np.float64], weights: NDArray[np.float64]) -> float:
     """Rounding of |x − m|/a is raised to the power 2b, in each of the three factors of a score."""
-    widths, slopes = parameters[..., 1], parameters[..., 2]
-    if widths.min() < 1e-12 or widths.max() > 1e12 or slopes.min() < 0.15 or weights.min(initial=1) < 1e-12:
+    centres, widths, slopes = np.moveaxis(parameters, -1, 0)
+    if widths.min() < 1e-12 or widths.max() > 1e12 or slopes.min() < 0.15 or weights.min(initial=1) < 1e-6:
         return np.inf  # beyond single precision's range: every gate is settled in double
-    return float(3 * (2 * slopes.max() * 4e-7 + 1e-5))
+    rounding = 2e-7 * (np.abs(centres).max(axis=0) + 2 * widths.max(axis=0)) / widths.min(axis=0)
+    steep, blunt = 2 * slopes.max(axis=0) * rounding, rounding ** np.minimum(2 * slopes.min(axis=0), 1)
+    return float(3 * (np.maximum(steep, blunt).max() + 1e-5))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from hid.classifier.kernels import Doubles, is_measured
+from hid.classifier.block import Doubles, is_measured
 from hid.common.errors import DataWarning, InputError
 from hid.common.jit import kernel
 from hid.table import Table
@@ -28,7 +28,7 @@ _MEASURED, _TOO_HIGH, _NO_DATA = range(3)
 
 @kernel
 def fold_elevation(angle: float) -> float:
-    """The angle between beam and horizon, 0 to 90°, for beams below it or past the zenith too; 0 if unknown."""
+    """The angle between beam and horizon, 0 to 90°, also below it or past the zenith; 0 if unknown."""
     return abs(angle - 180 * np.rint(angle * (1 / 180))) if is_measured(angle) else 0.0
 
 
@@ -80,8 +80,8 @@ def report(table: Table, variables: Sequence[str], tally: NDArray[np.int64], bey
             _warn(f"{name} holds no-data numbers such as -999 or 9999; they are taken as missing")
     if beyond:
         _warn(
-            f"table {table.name} has no rows for elevations above {elevation_reach(table):g}°, where Zdr and Kdp "
-            "shrink; the classes of those rays are less sure"
+            f"table {table.name} has no rows for elevations above {elevation_reach(table):g}°, "
+            "where Zdr and Kdp shrink; the classes of those rays are less sure"
         )
 
 

@@ -10,12 +10,12 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic, overload
 
-from hid.common.jit import kernel
+from hid.common.jit import inlined
 
 f32, i32 = np.float32, np.int32
 
-#: ``exp2`` saturates at 2^±40, so that a product of three memberships stays a normal single-precision number.
-EXPONENT_LIMIT = f32(40)
+#: ``exp2`` saturates at 2^±38, so that a product of three memberships stays a normal single-precision number.
+EXPONENT_LIMIT = f32(38)
 
 _MANTISSA_BITS = i32(23)
 _SQRT_HALF_BITS = f32(math.sqrt(0.5)).view(i32)
@@ -28,7 +28,7 @@ def _series(function: Any, low: float, high: float, degree: int) -> tuple[np.flo
 
 
 _LOG2_OVER_X = _series(lambda x: np.log1p(x) / (x * math.log(2)), math.sqrt(0.5) - 1, math.sqrt(2) - 1, 7)
-_EXP2 = _series(np.exp2, -0.5, 0.5, 5)
+_PADE = f32(math.log(2) / 2), f32(math.log(2) ** 2 / 10), f32(math.log(2) ** 3 / 120)
 
 
 def _reinterpret(value: Any) -> Any:
@@ -49,7 +49,7 @@ def _compiled_reinterpret(value):  # type: ignore[no-untyped-def]  # numba compa
     return lambda value: _bitcast(value)
 
 
-@kernel
+@inlined
 def log2(x: np.float32) -> np.float32:
     """For x ≥ 0; zero gives -127."""
     bits = _reinterpret(x)
@@ -60,12 +60,13 @@ def log2(x: np.float32) -> np.float32:
     return f32(exponent) + rest * ((((high * rest + c[4]) * rest + c[5]) * rest + c[6]) * rest + c[7])
 
 
-@kernel
-def exp2(x: np.float32) -> np.float32:
+@inlined
+def exp2(x: np.float32) -> tuple[np.float32, np.float32]:
+    """2^x as a numerator and a denominator (Padé's of degree 3), since a membership divides anyway."""
     x = x if x < EXPONENT_LIMIT else EXPONENT_LIMIT
     x = x if x > -EXPONENT_LIMIT else -EXPONENT_LIMIT
     whole = np.rint(x)
     rest = x - whole
-    c = _EXP2
-    power = ((((c[0] * rest + c[1]) * rest + c[2]) * rest + c[3]) * rest + c[4]) * rest + c[5]
-    return _reinterpret(i32(_reinterpret(power) + (i32(whole) << _MANTISSA_BITS)))
+    even = _PADE[1] * (rest * rest) + f32(1)
+    odd = rest * (_PADE[2] * (rest * rest) + _PADE[0])
+    return _reinterpret(i32(_reinterpret(even + odd) + (i32(whole) << _MANTISSA_BITS))), even - odd

@@ -1,8 +1,10 @@
 """Finding a table by name, path or wavelength, and checking that it suits the radar."""
 
+import copy
 import math
 import os
 import warnings
+from functools import cache
 from pathlib import Path
 
 from hid.common.errors import DataWarning, InputError
@@ -15,11 +17,28 @@ from hid.table.reader import read_table
 WAVELENGTH_TOLERANCE = 0.15
 
 
-def shipped_tables() -> dict[str, Path]:
-    """The file of each shipped name: inside the package when installed, else in the checkout."""
+@cache
+def _folder() -> Path:
+    """Where the shipped tables are: inside the package when installed, else in the checkout."""
     package = Path(__file__).resolve().parents[1]
-    folder = package / "shipped" if (package / "shipped").is_dir() else package.parent / "tables"
-    paths = sorted(folder.glob("*.csv"), key=lambda path: (-BANDS.get(path.stem, 0), path.stem))
+    return package / "shipped" if (package / "shipped").is_dir() else package.parent / "tables"
+
+
+@cache
+def _read_shipped(path: Path, written: int) -> Table:
+    return read_table(path)
+
+
+def _read(path: Path) -> Table:
+    """A shipped table is parsed once, unless its file changes; each caller gets a copy of its own."""
+    if path.parent != _folder():
+        return read_table(path)
+    return copy.deepcopy(_read_shipped(path, path.stat().st_mtime_ns))
+
+
+def shipped_tables() -> dict[str, Path]:
+    """The file of each shipped name."""
+    paths = sorted(_folder().glob("*.csv"), key=lambda path: (-BANDS.get(path.stem, 0), path.stem))
     return {path.stem: path for path in paths}
 
 
@@ -43,7 +62,7 @@ def load_table(name_or_path: PathLike | Table, *, wavelength: float | None = Non
     if isinstance(name_or_path, Table):
         table = name_or_path
     elif isinstance(name_or_path, str | os.PathLike):
-        table = read_table(table_path(name_or_path))
+        table = _read(table_path(name_or_path))
     else:
         raise InputError(f"give a table, its path or a shipped name ({', '.join(shipped_tables())})")
     if wavelength is not None:
@@ -72,8 +91,9 @@ def check_wavelength(table: Table, wavelength: float) -> None:
         warnings.warn(message, DataWarning, stacklevel=2)
     elif not _suits(table.wavelength, wavelength):
         raise InputError(
-            f"{label} is for a wavelength of {table.wavelength:.4g} mm, but the radar's is {wavelength:.4g} mm "
-            f"({abs(wavelength / table.wavelength - 1):.0%} off); {_remedy(wavelength)}"
+            f"{label} is for a wavelength of {table.wavelength:.4g} mm, "
+            f"but the radar's is {wavelength:.4g} mm ({abs(wavelength / table.wavelength - 1):.0%} off); "
+            f"{_remedy(wavelength)}"
         )
 
 

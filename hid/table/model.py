@@ -23,10 +23,11 @@ COLUMNS = ("class", "variable", "m", "a", "b", "min", "max")
 class Table:
     """A beta function for each class and variable, perhaps at several elevations.
 
-    ``rows`` has the columns ``class, variable, m, a, b, min, max`` and perhaps ``elevation``. ``classes`` maps
-    names to codes, ``wavelength`` is in mm, and ``header`` holds the other ``# key: value`` lines of the file.
-    The ``fallback`` classes replace the others at gates that have no polarimetric variable. A class may
-    lack rows for the ``optional`` variables, and its score is multiplied by its entry in ``factors``, if any.
+    ``rows`` has the columns ``class, variable, m, a, b, min, max`` and perhaps ``elevation``. ``classes``
+    maps names to codes, ``wavelength`` is in mm, and ``header`` holds the other ``# key: value`` lines of
+    the file. The ``fallback`` classes replace the others at gates that have no polarimetric variable. A
+    class may lack rows for the ``optional`` variables, and its score is multiplied by its entry in
+    ``factors``, if any.
     """
 
     rows: pd.DataFrame

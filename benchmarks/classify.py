@@ -1,0 +1,99 @@
+"""Classifying 2 million gates, beside radarx and csu_radartools: ``python -m benchmarks.classify``.
+
+All three use the C-band memberships of Dolan et al. (2013) on the same gates, warm, on all their cores.
+Every gate has echo and neighbours are unrelated, which is the slowest case. Each time is the best of several.
+"""
+
+import time
+import tracemalloc
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from csu_radartools.csu_fhc import csu_fhc_summer
+from radarx.retrieve.hid import hid as radarx_hid
+
+import hid
+from hid.common.jit import cores
+
+RAYS, BINS = 2000, 1000
+RANGES = {"zh": (-10, 70), "zdr": (-2, 6), "kdp": (-1, 6), "rhohv": (0.7, 1.0), "temperature": (-50, 30)}
+
+Gates = dict[str, np.ndarray]
+
+
+def random_gates(rays: int, dtype: type = np.float64) -> Gates:
+    generator = np.random.default_rng(1)
+    return {name: generator.uniform(*limits, (rays, BINS)).astype(dtype) for name, limits in RANGES.items()}
+
+
+def seconds(work: Callable[[], object], repeats: int) -> float:
+    work()
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def radarx_seconds(gates: Gates, **options: bool) -> float:
+    names = {"zh": "DBZH", "zdr": "ZDR", "kdp": "KDP", "rhohv": "RHOHV", "temperature": "TEMP"}
+    sweep = xr.Dataset(
+        {names[name]: (("azimuth", "range"), values) for name, values in gates.items()},
+        {"azimuth": np.linspace(0, 360, RAYS, endpoint=False), "range": 100.0 * np.arange(1, BINS + 1)},
+    )
+    sweep["TEMP"].attrs["units"] = "degC"
+    return seconds(lambda: radarx_hid(sweep, "TEMP", band="C", method="dolan", **options), 3)
+
+
+def csu_seconds(gates: Gates) -> float:
+    zh, zdr, kdp, rhohv, temperature = gates.values()
+    return seconds(lambda: csu_fhc_summer(dz=zh, zdr=zdr, kdp=kdp, rho=rhohv, T=temperature, band="C"), 2)
+
+
+def with_elevations(table: hid.Table) -> hid.Table:
+    """The same table with every row depending on elevation, to time the interpolation."""
+    rows = [
+        table.rows.assign(elevation=angle, a=table.rows["a"] * (1 + angle / 900))
+        for angle in range(0, 91, 15)
+    ]
+    return hid.Table(pd.concat(rows))
+
+
+def bytes_a_gate(gates: Gates, table: hid.Table) -> float:
+    """Peak memory beyond the inputs, with the results."""
+    tracemalloc.start()
+    hid.classify_gates(**gates, table=table)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / gates["zh"].size
+
+
+def main() -> None:
+    table, gates, millions = hid.load_table("dolan2013"), random_gates(RAYS), RAYS * BINS / 1e6
+    tilted, elevation = with_elevations(table), np.linspace(0, 90, RAYS)
+    ours = seconds(lambda: hid.classify_gates(**gates, table=table), 9)
+    by_ray = seconds(lambda: hid.classify_gates(**gates, elevation=elevation, table=tilted), 9)
+    print(f"{millions:g} million gates on {cores()} cores")
+    print(
+        f"hid               {millions / ours:6.1f} million gates/s; {millions / by_ray:.1f} with elevations"
+    )
+    for peer, peers, target in (
+        ("radarx", radarx_seconds(gates), 10),
+        ("radarx, no scores", radarx_seconds(gates, scores=False), 10),
+        ("csu_radartools", csu_seconds(gates), 30),
+    ):
+        print(
+            f"{peer:17} {millions / peers:6.1f} million gates/s; hid is {peers / ours:.1f}x, "
+            f"or {peers / by_ray:.1f}x with elevations (target {target}x)"
+        )
+    print(f"extra memory      {bytes_a_gate(gates, table):6.1f} bytes a gate (target under 20)")
+    small, large = random_gates(RAYS, np.float32), random_gates(10 * RAYS, np.float32)
+    times = [seconds(lambda some=some: hid.classify_gates(**some, table=table), 5) for some in (small, large)]
+    print(f"10x the gates     {times[1] / times[0]:6.1f}x the time")
+
+
+if __name__ == "__main__":
+    main()
