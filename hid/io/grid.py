@@ -11,6 +11,7 @@ import xarray as xr
 
 from hid.common.errors import DataWarning
 from hid.io.metadata import metres, position, site_name, stated_wavelength, text, times
+from hid.io.packing import decode
 from hid.io.restoring import marked, merged
 from hid.io.volume import Volume
 
@@ -34,6 +35,20 @@ def is_grid(dataset: xr.Dataset) -> bool:
     return _axis(dataset, "x") is not None and _axis(dataset, "y") is not None
 
 
+def decoded_fields(grid: xr.Dataset) -> dict[Hashable, xr.Variable]:
+    """The variables that fill the grid, with NaN for no data. Longitude and latitude are not among them."""
+    axes = {_axis(grid, "x"), _axis(grid, "y")} - {None}
+    return {
+        name: decode(field.variable)
+        for name, field in grid.data_vars.items()
+        if field.ndim and axes <= set(field.dims) and field.dtype.kind in "fiu" and not _is_geographic(name)
+    }
+
+
+def _is_geographic(name: Hashable) -> bool:
+    return str(name).lower().removeprefix("point_").rstrip("0") in ("longitude", "lon", "latitude", "lat")
+
+
 def grid_volume(grid: xr.Dataset) -> Volume:
     """A volume whose one sweep has ``z`` in m above its altitude, and that turns back into ``grid``."""
     stated: Any = ChainMap(dict(grid.variables), grid.attrs)
@@ -51,7 +66,7 @@ def grid_volume(grid: xr.Dataset) -> Volume:
     elif _above_sea(level):
         site["altitude"] = float(np.nan_to_num(site["altitude"]))
         work = work.assign_coords(z=work["z"] - site["altitude"])
-    moments = times(grid.variables["time"]).ravel() if "time" in grid.variables else []
+    clock = times(grid.variables["time"]).ravel() if "time" in grid.variables else np.empty(0, "M8[s]")
 
     def restore(volume: Volume) -> xr.Dataset:
         result = volume.sweeps[0].rename({axis: name for name, axis in renamed.items()})
@@ -62,12 +77,12 @@ def grid_volume(grid: xr.Dataset) -> Volume:
     volume = Volume(
         [work], wavelength=stated_wavelength(stated), site=site_name(stated), attrs=dict(grid.attrs), **site
     )
-    time = np.datetime64(moments[0], "s") if len(moments) else volume.time
+    time = clock[0].astype("M8[s]") if clock.size else volume.time
     return replace(volume, time=time, is_grid=True, restore=restore)
 
 
 def _is_length(coordinate: xr.DataArray) -> bool:
-    geographic = str(coordinate.name).lower() in ("longitude", "lon", "latitude", "lat")
+    geographic = _is_geographic(coordinate.name)
     unit = text(coordinate.attrs.get("units")).lower().partition(" ")[0].removesuffix("s")
     return not geographic and unit in _LENGTHS and (bool(unit) or str(coordinate.name).lower() != "level")
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -42,7 +43,7 @@ class Outline:
     @property
     def is_model(self) -> bool:
         """A model's temperature on the radar's gates, whose time need not be the scan's."""
-        return all(map(is_temperature, self.fields))
+        return bool(self.fields) and all(map(is_temperature, self.fields))
 
     def points_like(self, other: "Outline") -> bool:
         return self.mode == other.mode and bool(abs(turn(self.angle, other.angle)) < _SAME_ANGLE)
@@ -82,34 +83,47 @@ class _Bundle:
         return close and not any(mine.points_like(new) for mine in self.sweeps for new in other.sweeps)
 
 
+class Part(NamedTuple):
+    """What grouping needs to know of a file."""
+
+    site: str
+    sweeps: tuple[Outline, ...]
+
+
 def group_files(paths: Iterable[PathLike]) -> list[list[Path]]:
     """The files of each volume, by site and time, in the order given. An unreadable file stands alone."""
     files = list(dict.fromkeys(map(Path, paths)))
-    groups = group_volumes(map(_peek, files)) if len(files) > 1 else [[0]] * len(files)
+    groups = group_parts(map(outline_file, files)) if len(files) > 1 else [[0]] * len(files)
     return [[files[index] for index in group] for group in groups]
 
 
-def _peek(path: Path) -> Volume | None:
+def outline_file(path: Path) -> Part | None:
+    """None for a file that stands alone: NEXRAD, a grid, one without times, or one that cannot be read."""
     try:
         with warnings.catch_warnings(action="ignore", category=DataWarning):
             source = open_source(path)
             kind = detect_format(source)
-            return None if kind == "NEXRAD" else read_source(source, kind, values=False)  # always whole
+            return None if kind == "NEXRAD" else outline_volume(read_source(source, kind, values=False))
     except Exception:  # reading it alone will name the fault
         return None
 
 
-def group_volumes(parts: Iterable[Volume | None]) -> list[list[int]]:
+def outline_volume(volume: Volume) -> Part | None:
+    sweeps = () if volume.is_grid else tuple(map(Outline.of, volume.sweeps))
+    if not sweeps or any(np.isnan(sweep.start) for sweep in sweeps):
+        return None
+    return Part(f"{volume.site} {volume.latitude:.2f} {volume.longitude:.2f}", sweeps)
+
+
+def group_parts(parts: Iterable[Part | None]) -> list[list[int]]:
     """The places of the parts that make each volume."""
     radars: dict[Hashable, list[_Bundle]] = defaultdict(list)
     groups = []
     for index, part in enumerate(parts):
-        sweeps = [] if part is None or part.is_grid else [Outline.of(sweep) for sweep in part.sweeps]
-        if part is None or not sweeps or any(np.isnan(sweep.start) for sweep in sweeps):
+        if part is None:
             groups.append([index])
         else:
-            site = f"{part.site} {part.latitude:.2f} {part.longitude:.2f}"
-            radars[site, sweeps[0].mode].append(_Bundle([index], sweeps))
+            radars[part.site, part.sweeps[0].mode].append(_Bundle([index], list(part.sweeps)))
     for bundles in radars.values():
         groups += [sorted(volume.members) for volume in _volumes(bundles)]
     return sorted(groups)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from hid.common.errors import InputError
 from hid.io.alignment import common_ranges, on_ranges
-from hid.io.grouping import Outline, group_volumes
+from hid.io.grouping import Outline, group_parts, outline_volume
 from hid.io.names import has_reflectivity
 from hid.io.sweeps import COORDINATE_ATTRS, angle_of, fields_of, ray_dim, turn
 from hid.io.volume import Volume
@@ -17,7 +17,7 @@ from hid.io.volume import Volume
 
 def join(parts: Sequence[Volume]) -> Volume:
     """One volume. The sweeps of one file keep their order, and those of several go by angle."""
-    if len(parts) > 1 and len(groups := group_volumes(parts)) > 1:
+    if len(parts) > 1 and len(groups := group_parts(map(outline_volume, parts))) > 1:
         first, second = (parts[group[0]].sources[0] for group in groups[:2])
         raise InputError(
             f"{first} and {second} are not parts of one volume (the files hold {len(groups)}); "

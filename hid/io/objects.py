@@ -86,8 +86,7 @@ def _given(sweep: xr.Dataset) -> _Given:
     usual = ray_dimension(sweep)
     rays = [usual] if usual in others else others[-1:]
     repeats = [dim for dim in others if dim not in rays]
-    whole = marked(sweep)
-    whole = whole.drop_vars(["azimuth", "elevation", "time"], errors="ignore")
+    whole = marked(sweep).drop_vars(["azimuth", "elevation", "time"], errors="ignore")
     works = []
     for index in np.ndindex(*(sweep.sizes[dim] for dim in repeats)):
         one = dict(zip(repeats, index, strict=True))
@@ -177,7 +176,7 @@ def _flat_radar(radar: Any) -> xr.Dataset:
 
 def _variable(entry: dict[str, Any], *dims: str) -> xr.Variable:
     """Py-ART has scaled and masked the values already."""
-    values = np.ma.array(entry["data"], ndmin=1)
+    values: Any = np.ma.array(entry["data"], ndmin=1)
     values = values.astype(float) if values.dtype.kind != "f" else values
     kept = ("units", "long_name", "standard_name", "flag_values", "flag_meanings", "_FillValue")
     attrs = {

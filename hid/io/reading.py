@@ -6,8 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from hid.common.errors import InputError
 from hid.io.files import read_file
 from hid.io.grid import warn_without_heights
@@ -52,4 +50,4 @@ def load(source: Any) -> Volume:
             check_version(volume.attrs)
         except InputError as error:
             raise InputError(f"{volume.label} {error}") from None
-    return volume if volume.is_grid else replace(volume, time=np.datetime64(time_span(volume.sweeps)[0], "s"))
+    return volume if volume.is_grid else replace(volume, time=time_span(volume.sweeps)[0].astype("M8[s]"))

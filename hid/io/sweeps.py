@@ -37,6 +37,11 @@ def after(start: np.datetime64, seconds: ArrayLike) -> NDArray[np.datetime64]:
     return start.astype("M8[us]") + np.rint(np.asarray(seconds, dtype=float) * 1e6).astype("m8[us]")
 
 
+def stamp(time: np.datetime64) -> str:
+    """ISO 8601 to the second; an unknown time is written as the start of 1970."""
+    return "1970-01-01T00:00:00Z" if np.isnat(time) else f"{time.astype('M8[s]')}Z"
+
+
 def sweep_mode(azimuth: NDArray[Any], elevation: NDArray[Any], stated: str = "") -> str:
     """The kind of scan. The angles decide, since files often leave it out or get it wrong."""
     if np.nanmedian(np.abs(elevation - 90)) < _STILL and np.nanmax(elevation) - np.nanmin(elevation) < 10:
@@ -44,7 +49,7 @@ def sweep_mode(azimuth: NDArray[Any], elevation: NDArray[Any], stated: str = "")
     sideways, upwards = (
         np.ptp(np.nanpercentile(angles, [5, 95])) for angles in (turn(_middle(azimuth), azimuth), elevation)
     )
-    if "rhi" in stated or "elevation" in stated or (sideways < _STILL < upwards and not np.isnan(sideways)):
+    if "rhi" in stated or "elevation" in stated or sideways < _STILL < upwards:
         return RHI
     if stated.startswith("point") or (not stated and sideways < 0.1 and azimuth.size > 1):
         return POINTING

@@ -6,14 +6,10 @@ import numpy as np
 import xarray as xr
 
 from hid.common.units import LIGHT_MM_GHZ
-from hid.io.sweeps import angle_of, time_span
+from hid.io.sweeps import angle_of, stamp, time_span
 from hid.io.volume import Volume
 
 _SITE_UNITS = {"latitude": "degrees_north", "longitude": "degrees_east", "altitude": "meters"}
-
-
-def stamp(time: np.datetime64) -> str:
-    return f"{np.datetime64(0 if np.isnat(time) else time, 's')}Z"
 
 
 def root_group(volume: Volume) -> xr.Dataset:

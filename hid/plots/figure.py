@@ -12,6 +12,7 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
 from hid.common.errors import InputError
 from hid.common.output import PathLike, atomic_output
@@ -25,8 +26,8 @@ from hid.plots.views import Array, View, grid_view, sweep_view
 #: Title, colour map (each made for colour-blind readers) and limits.
 _PANELS = {
     "HID_ZH": (r"$Z_\mathrm{h}$ (dBZ)", "ChaseSpectral", -10, 70),
-    "HID_ZDR": (r"$Z_\mathrm{dr}$ (dB)", "HomeyerRainbow", -2, 6),
-    "HID_KDP": (r"$K_\mathrm{dp}$ (°/km)", "HomeyerRainbow", -1, 3),
+    "HID_ZDR": (r"$Z_\mathrm{dr}$ (dB)", "ChaseSpectral", -2, 6),
+    "HID_KDP": (r"$K_\mathrm{dp}$ (°/km)", "ChaseSpectral", -1, 3),
     "HID_RHOHV": (r"$\rho_\mathrm{hv}$", "viridis", 0.8, 1),
 }
 _ENDINGS = (".png", ".jpg", ".jpeg", ".pdf", ".svg")
@@ -48,7 +49,7 @@ def plot_classes(data: Any, path: PathLike | None = None, *, sweep: int | None =
     view = grid_view(scene, volume.altitude) if volume.is_grid else sweep_view(scene, echo, volume.altitude)
     figure = _draw(scene, view)
     time = volume.time if volume.is_grid else time_span([scene])[0]
-    when = "" if np.isnat(time) else f"{np.datetime64(time, 's')} UTC".replace("T", " ", 1)
+    when = "" if np.isnat(time) else f"{time.astype('M8[s]')} UTC".replace("T", " ", 1)
     parts = (volume.site, when, view.title + number)
     figure.suptitle("  ·  ".join(filter(None, parts)), y=0.985, fontsize=14, parse_math=False)
     if path is not None:
@@ -88,7 +89,9 @@ def _draw(scene: xr.Dataset, view: View) -> Figure:
     if "HID_TEMPERATURE" in scene and not view.is_map:
         handles += _draw_freezing_level(axes[4], view.image(scene.variables["HID_TEMPERATURE"]), view)
     for panel in axes[:5]:
-        panel.set(xlim=view.extent[:2], ylim=view.extent[2:], xlabel=view.labels[0], ylabel=view.labels[1])
+        panel.set(xlim=view.extent[:2], ylim=view.extent[2:], xlabel=view.labels[0])
+        panel.set_ylabel(view.labels[1] if panel.get_subplotspec().is_first_col() else "")
+        panel.locator_params(nbins=6, steps=[1, 2, 5, 10])
         panel.set_aspect("equal" if view.is_map else "auto")
         panel.grid(alpha=0.25, linewidth=0.5)
     _draw_legend(axes[5], handles, str(scene["HID"].attrs.get("table", "")), view)
@@ -108,7 +111,7 @@ def _draw_moment(
         return
     shown = _show(panel, image, view, cmap=colours, vmin=low, vmax=high)
     bar = panel.inset_axes((1.015, 0, 0.035 if view.is_map else 0.02, 1))
-    panel.figure.colorbar(shown, cax=bar, extend="both")
+    panel.figure.colorbar(shown, cax=bar, extend="both", ticks=MaxNLocator(8, steps=[1, 2, 5, 10]))
 
 
 def _draw_classes(panel: Axes, classes: xr.Variable, view: View) -> list[Any]:
@@ -140,10 +143,9 @@ def _draw_freezing_level(panel: Axes, temperature: Array, view: View) -> list[An
 
 def _draw_legend(panel: Axes, handles: list[Any], table: str, view: View) -> None:
     panel.axis("off")
-    columns = -(-len(handles) // (_FULL_LEGEND if view.is_map else 6))
-    panel.legend(
-        handles=handles, loc="upper left", ncols=columns, frameon=False, fontsize=12 if columns < 3 else 9
-    )
+    few = len(handles) <= _FULL_LEGEND
+    columns = (1 if few else 2) + (not view.is_map)
+    panel.legend(handles=handles, loc="upper left", ncols=columns, frameon=False, fontsize=12 if few else 8)
     note = "The moments are shown as classified, after masking and corrections."
     lines = [
         line

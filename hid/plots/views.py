@@ -17,23 +17,28 @@ from hid.io.packing import decode
 from hid.io.sweeps import PPI, RHI, angle_of, mode_of, turn
 
 Array = NDArray[Any]
+Extent = tuple[float, float, float, float]
+Sampler = Callable[[xr.Variable], Array]
 _EARTH_KM = 4 / 3 * 6371
-_PIXELS = 640
+_SQUARE, _WIDE = (640, 640), (960, 420)  # pixels
+_HALF_BEAM = 0.4  # degrees; a ray fills a gap this wide even among finer steps
 
 
 @dataclass(frozen=True)
 class View:
     """``image`` turns a field into rows of pixels, from the bottom up, that fill ``extent``."""
 
-    image: Callable[[xr.Variable], Array]
-    extent: tuple[float, float, float, float]
+    image: Sampler
+    extent: Extent
     labels: tuple[str, str]
     title: str
     is_map: bool
 
 
-def _nearest(given: Array, wanted: Array, period: float | None = None) -> tuple[Array, Array]:
-    """The index of the nearest value, and whether that is within the usual step."""
+def _nearest(
+    given: Array, wanted: Array, period: float | None = None, least: float = 0
+) -> tuple[Array, Array]:
+    """The index of the nearest value, and whether that is within the usual step, or ``least``."""
     order = np.argsort(given)[: np.count_nonzero(np.isfinite(given))]
     axis = given[order]
     steps = np.diff(axis)
@@ -41,10 +46,10 @@ def _nearest(given: Array, wanted: Array, period: float | None = None) -> tuple[
     if period:
         axis, order = np.r_[axis[-1] - period, axis, axis[0] + period], np.r_[order[-1], order, order[0]]
     place = np.searchsorted((axis[1:] + axis[:-1]) / 2, wanted)
-    return order[place], np.abs(axis[place] - wanted) <= reach
+    return order[place], np.abs(axis[place] - wanted) <= max(reach, least)
 
 
-def _sampler(rows: tuple[Array, Array], columns: tuple[Array, Array]) -> Callable[[xr.Variable], Array]:
+def _sampler(rows: tuple[Array, Array], columns: tuple[Array, Array]) -> Sampler:
     seen = rows[1] & columns[1]
     return lambda field: np.where(seen, decode(field).values[rows[0], columns[0]], np.nan)
 
@@ -56,7 +61,7 @@ def _limits(values: Array, least: float) -> tuple[float, float]:
     return float(low - margin), float(high + margin)
 
 
-def _pixels(extent: tuple[float, float, float, float], columns: int, rows: int) -> tuple[Array, Array]:
+def _pixels(extent: Extent, columns: int, rows: int) -> tuple[Array, Array]:
     left, right, bottom, top = extent
     across = left + (right - left) * (np.arange(columns) + 0.5) / columns
     return across[None, :], (bottom + (top - bottom) * (np.arange(rows) + 0.5) / rows)[:, None]
@@ -71,6 +76,8 @@ def sweep_view(sweep: xr.Dataset, echo: Array, altitude: float) -> View:
     """The view that suits the scan, cut to the gates where ``echo`` is true, or to all if there are none."""
     azimuth, elevation = (np.asarray(sweep[name].values, float) for name in ("azimuth", "elevation"))
     distance = np.asarray(sweep["range"].values, float) / 1e3
+    if mode_of(sweep) == RHI:  # some radars turn round instead of passing 90°
+        elevation = np.where(np.abs(turn(angle_of(sweep), azimuth)) > 90, 180 - elevation, elevation)
     rays, gates = np.nonzero((echo if echo.any() else ~echo) & np.isfinite(azimuth + elevation)[:, None])
     rays, gates = (index[:: 1 + index.size // 100_000] for index in (rays, gates))
     ground, height = _ground_and_height(distance[gates], np.radians(elevation[rays]))
@@ -78,42 +85,35 @@ def sweep_view(sweep: xr.Dataset, echo: Array, altitude: float) -> View:
         bearing = np.radians(azimuth[rays])
         east, north = ground * np.sin(bearing), ground * np.cos(bearing)
         return _plan(azimuth % 360, np.nanmedian(elevation), distance, east, north, angle_of(sweep))
-    base = 0.0 if np.isnan(altitude) else altitude / 1e3
+    base, top = float(np.nan_to_num(altitude)) / 1e3, 1.05 * _limits(height, 2)[1]
     label = f"Height above {'the radar' if np.isnan(altitude) else 'sea level'} (km)"
     if mode_of(sweep) != RHI:
-        return _time_height(sweep, distance, base, _limits(height, 2)[1], label)
-    behind = np.abs(turn(angle_of(sweep), azimuth)) > 90  # some radars turn round instead of passing 90°
-    left, right = _limits(np.where(behind[rays], -ground, ground), 5)
-    extent = (
-        max(left, 0) if ground.min() >= 0 and not behind.any() else left,
-        right,
-        min(base, 0),
-        base + 1.05 * _limits(height, 2)[1],
+        return _time_height(sweep, distance, base, top, label)
+    left, right = _limits(ground, 5)
+    extent = (max(left, 0) if ground.min() >= 0 else left, right, min(base, 0), base + top)
+    labels = ("Distance from the radar (km)", label)
+    return View(
+        _section(elevation, distance, extent, base), extent, labels, f"RHI at {angle_of(sweep):.1f}°", False
     )
-    across, up = _pixels(extent, 3 * _PIXELS // 2, 2 * _PIXELS // 3)
+
+
+def _section(elevation: Array, distance: Array, extent: Extent, base: float) -> Sampler:
+    across, up = _pixels(extent, *_WIDE)
     radius, arc = _EARTH_KM + up - base, across / _EARTH_KM
     along, above = radius * np.sin(arc), radius * np.cos(arc) - _EARTH_KM
-    image = _sampler(
-        _nearest(
-            np.where(behind, 180 - elevation, elevation),
-            (np.degrees(np.arctan2(above, along)) + 90) % 360 - 90,
-        ),
-        _nearest(distance, np.hypot(along, above)),
-    )
-    return View(
-        image, extent, ("Distance from the radar (km)", label), f"RHI at {angle_of(sweep):.1f}°", False
-    )
+    angle = (np.degrees(np.arctan2(above, along)) + 90) % 360 - 90
+    return _sampler(_nearest(elevation, angle, least=_HALF_BEAM), _nearest(distance, np.hypot(along, above)))
 
 
 def _plan(azimuth: Array, tilt: float, distance: Array, east: Array, north: Array, angle: float) -> View:
     (left, right), (bottom, top) = _limits(east, 5), _limits(north, 5)
     half, across, up = max(right - left, top - bottom) / 2, (left + right) / 2, (bottom + top) / 2
     extent = (across - half, across + half, up - half, up + half)
-    x, y = _pixels(extent, _PIXELS, _PIXELS)
+    x, y = _pixels(extent, *_SQUARE)
     arc = np.hypot(x, y) / _EARTH_KM
     slant = _EARTH_KM * np.sin(arc) / np.abs(np.cos(np.radians(tilt) + arc))
     bearing = np.degrees(np.arctan2(x, y)) + (180 if tilt > 90 else 0)
-    image = _sampler(_nearest(azimuth, bearing % 360, 360), _nearest(distance, slant))
+    image = _sampler(_nearest(azimuth, bearing % 360, 360, _HALF_BEAM), _nearest(distance, slant))
     labels = ("East of the radar (km)", "North of the radar (km)")
     return View(image, extent, labels, f"PPI at {angle:.1f}°", True)
 
@@ -129,7 +129,7 @@ def _time_height(sweep: xr.Dataset, distance: Array, base: float, top: float, la
         if upright
         else (0.0, float(steps.max()), 0.0, distance.max())
     )
-    across, up = np.broadcast_arrays(*_pixels(extent, 3 * _PIXELS // 2, 2 * _PIXELS // 3))
+    across, up = np.broadcast_arrays(*_pixels(extent, *_WIDE))
     image = _sampler(
         _nearest(steps, across), _nearest(distance, (up - base) / np.sin(np.radians(tilt)) if upright else up)
     )
@@ -150,7 +150,7 @@ def grid_view(grid: xr.Dataset, altitude: float) -> View:
         (grid[dim].values + base * (dim == "z")) / (1e3 if dim in ("x", "y", "z") else 1) for dim in dims
     )
     extent = (*_edges(horizontal), *_edges(vertical))
-    across, up = np.broadcast_arrays(*_pixels(extent, _PIXELS, _PIXELS))
+    across, up = np.broadcast_arrays(*_pixels(extent, *_SQUARE))
     sample = _sampler(_nearest(vertical, up), _nearest(horizontal, across))
     above = "the origin" if np.isnan(altitude) else "sea level"
     names = {

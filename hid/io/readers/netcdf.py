@@ -4,13 +4,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import netCDF4
+import numpy as np
 import xarray as xr
 
 from hid.common.errors import InputError
 from hid.io.cfradial import flat_volume, grouped_volume, is_flat, is_sweep, usual_names
-from hid.io.grid import grid_volume, is_grid
-from hid.io.packing import decode
+from hid.io.grid import decoded_fields, grid_volume, is_grid
+from hid.io.metadata import times
 from hid.io.source import Source
+from hid.io.sweeps import COORDINATE_ATTRS, stamp
 from hid.io.volume import Volume
 
 
@@ -47,9 +49,11 @@ def _classic(source: Source) -> xr.Dataset:
 
 
 def _decoded(grid: xr.Dataset) -> xr.Dataset:
-    fields = {
-        name: decode(v.variable) for name, v in grid.data_vars.items() if v.ndim > 1 and v.dtype.kind in "fiu"
-    }
-    return (
-        xr.decode_cf(grid.drop_vars(fields), decode_times=False, decode_timedelta=False).load().assign(fields)
-    )
+    fields = decoded_fields(grid)
+    rest = xr.decode_cf(grid.drop_vars(fields), decode_times=False, decode_timedelta=False).load()
+    if "time" in rest.variables and not np.isnat(clock := times(rest.variables["time"])).any():
+        encoding = {"units": f"seconds since {stamp(clock.min())}", "dtype": "f8"}
+        rest = rest.assign_coords(
+            time=xr.Variable(rest["time"].dims, clock, COORDINATE_ATTRS["time"], encoding)
+        )
+    return rest.assign(fields)

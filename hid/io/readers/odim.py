@@ -2,7 +2,7 @@
 
 import re
 from collections import ChainMap
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
@@ -19,7 +19,7 @@ from hid.io.source import Source
 from hid.io.sweeps import RHI, after, make_sweep, midway
 from hid.io.volume import Volume
 
-Stated = Mapping[str, Any]
+Stated = ChainMap[str, Any]
 #: Attributes of a field that ``write_radar`` keeps in its ``how`` group.
 FIELD_ATTRS = ("long_name", "standard_name", "units", "flag_values", "flag_meanings", "table")
 _EPOCH = np.datetime64("1970-01-01")
@@ -94,7 +94,7 @@ def read_codes(dataset: h5py.Dataset, name: str) -> NDArray[Any]:
         return np.asarray(dataset[()])
     except OSError:
         raise InputError(
-            f"is damaged: the values of {name} in {dataset.parent.name} cannot be unpacked"
+            f"is damaged: the values of {name} in {dataset.name.split('/')[1]} cannot be unpacked"
         ) from None
 
 

@@ -4,16 +4,16 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-import netCDF4
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
 from hid.io.alignment import Ranges, spacing
 from hid.io.packing import Packing
-from hid.io.sweeps import COORDINATE_ATTRS
-from hid.io.tree import stamp
+from hid.io.sweeps import COORDINATE_ATTRS, stamp
 from hid.io.writers._chunks import LEVEL, tile_shape
+
+Group = Any  # of netCDF4: the root or one below it
 
 #: CfRadial asks for these even when there is nothing to say.
 REQUIRED_ATTRS = dict.fromkeys(("title", "institution", "references", "source", "history", "comment"), "")
@@ -27,21 +27,23 @@ def legal_name(name: Any) -> str:
 
 def storable(attrs: Mapping[Any, Any]) -> dict[str, Any]:
     """Attributes as text and numbers, without those that the netCDF library keeps to itself."""
-    kept = {}
-    for key, value in attrs.items():
-        if value is not None and key != "" and not str(key).startswith("_N"):
-            numeric = (
-                not isinstance(value, str | dict)
-                and np.asarray(value, dtype=object).ndim < 2
-                and np.asarray(value).dtype.kind in "fiu"
-            )
-            kept[legal_name(key)] = (
-                value if numeric else str(value).lower() if isinstance(value, bool | np.bool_) else str(value)
-            )
-    return kept
+    return {
+        legal_name(key): _storable_value(value)
+        for key, value in attrs.items()
+        if value is not None and key != "" and not str(key).startswith("_N")
+    }
 
 
-def put(group: netCDF4.Group, name: str, variable: xr.Variable) -> None:
+def _storable_value(value: Any) -> Any:
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
+    if isinstance(value, bytes):
+        return value
+    items = value if isinstance(value, list | tuple | np.ndarray) and np.ndim(value) == 1 else [value]
+    return value if all(isinstance(item, int | float | np.number) for item in items) else str(value)
+
+
+def put(group: Group, name: str, variable: xr.Variable) -> None:
     """A small variable, with any dimension that the group lacks."""
     for dim, size in variable.sizes.items():
         if dim not in group.dimensions:
@@ -52,7 +54,7 @@ def put(group: netCDF4.Group, name: str, variable: xr.Variable) -> None:
     made[...] = variable.values.astype(object) if is_text else variable.values
 
 
-def define_field(group: netCDF4.Group, name: str, attrs: Mapping[Any, Any], packing: Packing) -> str:
+def define_field(group: Group, name: str, attrs: Mapping[Any, Any], packing: Packing) -> str:
     """An empty field on (time, range) for ``store`` to fill; returns its path in the file."""
     made = group.createVariable(
         legal_name(name),

@@ -10,11 +10,10 @@ import xarray as xr
 
 from hid.common.errors import InputError
 from hid.io.alignment import spacing
-from hid.io.metadata import number
+from hid.io.metadata import number, text
 from hid.io.packing import Packing, packing_of
 from hid.io.readers.odim import FIELD_ATTRS
-from hid.io.sweeps import RHI, angle_of, fields_of, mode_of, ray_dim, time_span
-from hid.io.tree import stamp
+from hid.io.sweeps import RHI, angle_of, fields_of, mode_of, ray_dim, stamp, time_span
 from hid.io.volume import Volume
 from hid.io.writers._chunks import LEVEL, store, tile_shape
 from hid.io.writers._netcdf import storable
@@ -46,7 +45,8 @@ def write(volume: Volume, path: Path) -> None:
 def _put(node: h5py.HLObject, attrs: Mapping[str, Any]) -> None:
     """ODIM's text has a fixed length and ends in a zero byte."""
     for key, value in storable(attrs).items():
-        if isinstance(value, str):
+        if isinstance(value, str | bytes):
+            value = text(value)
             kind = h5py.h5t.C_S1.copy()
             kind.set_size(len(value.encode()) + 1)
             node.attrs.create(key, np.bytes_(value.encode()), dtype=h5py.Datatype(kind))
