@@ -45,8 +45,8 @@ def rain_sweep(
 ) -> xr.Dataset:
     """DBZH, ZDR, RHOHV and PHIDP as measured, and ``true_zh``, ``true_kdp`` and so on. Lengths are in km.
 
-    The measurements are attenuated, biased and noisy. The phase starts at ``offset``, folds at ``period``, and
-    has the drops' own δ and two more bumps of up to ``bump`` degrees on each ray, which no other moment shows.
+    The measurements are attenuated, biased and noisy. The phase starts at ``offset``, folds at ``period``,
+    and has the drops' own δ and two bumps a ray of up to ``bump`` degrees, which no other moment shows.
     """
     random = np.random.default_rng(seed)
     distance = np.arange(gate / 2, reach, gate)

@@ -7,12 +7,10 @@ from typing import Any
 import xarray as xr
 
 from hid.classifier import DEFAULT_MIN_SCORE, GateClasses, classify_gates
-from hid.common.errors import InputError
 from hid.common.output import PathLike
-from hid.common.units import length_m
 from hid.io import Volume, open_radar
-from hid.prepare.results import class_fields, prepared_fields, volume_record
-from hid.prepare.settings import Settings, Soundings
+from hid.prepare.results import class_fields, prepared_fields, volume_record, without_results
+from hid.prepare.settings import Settings, Soundings, freezing_metres
 from hid.prepare.sweep import has_rays, moment, ray_elevations
 from hid.prepare.tables import TableChoice, table_for_volume
 from hid.prepare.volume import prepare_volume
@@ -20,6 +18,7 @@ from hid.table import Table
 
 __all__ = ["Settings", "classify", "classify_volume"]
 
+_metres = freezing_metres
 _CLASSIFIED = ("zh", "zdr", "kdp", "rhohv", "temperature", "ldr", "delta")
 
 
@@ -52,7 +51,7 @@ def classify(
     volume. A Dataset or a grid comes back as a Dataset, and all else as a DataTree, with HID, HID_SCORE,
     HID_MARGIN and the values that were classified (HID_ZH, HID_ZDR, ...) added to each sweep.
 
-    table, band: by default the shipped table for the wavelength in the data; ``any_wavelength`` lifts the check.
+    table, band: by default the shipped table for the data's wavelength; ``any_wavelength`` lifts the check.
     sounding: a file, a folder, a ``Sounding`` or a list of them; the nearest in time is used.
     freezing_level, altitude: in m above sea level. ``lapse_rate`` is in K/km.
     fields: the variables that hold moments, like ``{"zh": "DBZH"}``.
@@ -63,16 +62,10 @@ def classify(
     amounts: also add RATE, D0, LWC and IWC.
     """
     options = {name: value for name, value in locals().items() if name != "data"}
-    settings = Settings(**options | {"freezing_level": _metres(freezing_level), "fields": fields or {}})
+    settings = Settings(
+        **options | {"freezing_level": freezing_metres(freezing_level), "fields": fields or {}}
+    )
     return classify_volume(open_radar(data, fields=settings.fields), settings).to_xarray()
-
-
-def _metres(level: float | str | None) -> float | None:
-    if isinstance(level, str):
-        return length_m(level, "freezing_level")
-    if level is not None and 0 < abs(level) < 10:
-        raise InputError(f"freezing_level={level:g} is in metres; for km, write '{level:g}km'")
-    return level
 
 
 def classify_volume(volume: Volume, settings: Settings) -> Volume:
@@ -83,7 +76,10 @@ def classify_volume(volume: Volume, settings: Settings) -> Volume:
     works = prepare_volume(volume, settings, choice)
     record = volume_record(choice.table, settings, dict(enumerate(volume.moments)), works)
     sweeps = [
-        _classified(sweep, works.pop(i, None), choice, settings) for i, sweep in enumerate(volume.sweeps)
+        _classified(
+            without_results(sweep, ours="hid_table" in volume.attrs), works.pop(i, None), choice, settings
+        )
+        for i, sweep in enumerate(volume.sweeps)
     ]
     return volume.with_sweeps(sweeps).with_attrs(**record)
 

@@ -1,15 +1,18 @@
 """``hid classify`` on radar files."""
 
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
 
 from hid.commands._classify_run import Request, for_each, print_summary, targets
 from hid.common.errors import InputError
-from hid.common.output import check_output
-from hid.io import Volume, group_files, open_radar, write_radar
+from hid.common.output import atomic_output, check_output
+from hid.io import Volume, group_files, open_radar, output_format, write_radar
 from hid.pipeline import Settings, classify_volume
 from hid.prepare.results import STEPS
+
+_PICTURES = (".png", ".jpg", ".jpeg", ".pdf", ".svg")
 
 
 def classify_radar_files(request: Request) -> None:
@@ -18,11 +21,14 @@ def classify_radar_files(request: Request) -> None:
         raise InputError("--plot-sweep needs --plot")
     groups = group_files(request.files)
     firsts = [group[0] for group in groups]
-    outputs = targets(request.output, firsts, ".h5" if request.format == "odim" else ".nc", "-o")
+    outputs = targets(request.output, firsts, ".h5" if str(request.format).lower() == "odim" else ".nc", "-o")
     pictures = [] if request.plot is None else targets(request.plot, firsts, ".png", "--plot")
     inputs = [*request.files, *settings.files]
-    for path in (*outputs, *pictures):
-        check_output(path, inputs)
+    for path in outputs:
+        output_format(check_output(path, inputs), request.format)
+    for path in pictures:
+        if check_output(path, inputs).suffix.lower() not in _PICTURES:
+            raise InputError(f"--plot {path}: the name of a picture must end in {', '.join(_PICTURES)}")
 
     def classify(index: int) -> None:
         picture = pictures[index] if pictures else None
@@ -36,11 +42,12 @@ def _classify(
 ) -> None:
     volume = classify_volume(open_radar(files, fields=settings.fields), settings)
     classified = volume.to_xarray()
-    write_radar(classified, output, format=request.format, inputs=files)
-    if picture is not None:
-        from hid.plots import plot_classes
+    with ExitStack() as both:  # the picture takes its place only once the data are written
+        if picture is not None:
+            from hid.plots import plot_classes
 
-        plot_classes(classified, picture, sweep=request.plot_sweep)
+            plot_classes(classified, both.enter_context(atomic_output(picture)), sweep=request.plot_sweep)
+        write_radar(classified, output, format=request.format, inputs=files)
     print_summary(f"{volume.label} -> {output}", _rows(volume), _counts(volume))
 
 

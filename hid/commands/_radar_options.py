@@ -72,7 +72,7 @@ class RadarOptions:
         bool, _option("--no-attenuation", None, "Do not correct Zh and Zdr for attenuation.")
     ] = False
     no_adaptive: Annotated[
-        bool, _option("--no-adaptive", None, "Use the table's attenuation coefficients; do not fit them.")
+        bool, _option("--no-adaptive", None, "Use the table's attenuation coefficients as they are.")
     ] = False
     no_big_drops: Annotated[
         bool, _option("--no-big-drops", None, "Leave out the extra attenuation of big-drop zones.")
@@ -134,7 +134,7 @@ def parse_fields(pairs: list[str] | None) -> dict[str, str]:
 
 
 def with_radar_options(*only: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Give a command the shared options (or ``only`` some), which it receives as ``options: RadarOptions``."""
+    """Give a command the shared options (or ``only`` some), which it gets as ``options: RadarOptions``."""
     shared = [
         inspect.Parameter(f.name, inspect.Parameter.KEYWORD_ONLY, default=f.default, annotation=f.type)
         for f in dataclasses.fields(RadarOptions)

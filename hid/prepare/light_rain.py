@@ -5,31 +5,33 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import xarray as xr
 
-from hid.prepare.sweep import has_rays, moment, ray_elevations
+from hid.prepare.sweep import has_rays, is_warm, moment, ray_elevations
 
 #: Stands in for the simulator's relation, which hardly depends on wavelength, if no table has one.
 _USUAL = {"zdr": 0.27, "zh_min": 20.0, "zh_max": 22.0}
 _LEAST_GATES = 200
 _MARGIN = 5.0  # dB of Zh on each side; a check needs more gates, and less precision, than a calibration
 _MOST_PHASE = 10.0  # degrees
-_WARM = 3.0  # °C
-_LOW = 2500.0  # m above the radar
-PLAIN_BIAS = 0.5  # dB
+PLAIN_BIAS = 0.6  # dB
 
 
 def rough_zdr_bias(sweeps: Sequence[xr.Dataset], relation: Mapping[str, float] | None) -> float:
-    """The median Zdr of unattenuated light rain less what is expected; NaN if there is too little.
+    """The median Zdr of unattenuated light echo less what is expected; NaN if there is too little.
 
-    Without rain, a negative bias still shows in light snow, whose Zdr may be high but is hardly ever below 0.
+    Sparse large drops near a storm, and crystals, both have a high Zdr in light echo, but nothing has a low
+    one throughout. So of rain and snow, the one that shows the lower bias is believed, and snow alone can
+    show only a negative one.
     """
     relation = {**_USUAL, **(relation or {})}
     parts = [_light_echo(sweep, relation) for sweep in sweeps if "zdr" in sweep]
     excess, liquid = np.concatenate([np.empty((2, 0)), *parts], axis=1)
-    if np.count_nonzero(liquid) >= _LEAST_GATES:
-        return float(np.median(excess[liquid > 0]))
-    if excess.size >= _LEAST_GATES:
-        return min(0.0, float(np.median(excess)) + relation["zdr"] / 2)
-    return np.nan
+    rain, snow = (
+        float(np.median(part)) if part.size >= _LEAST_GATES else np.nan
+        for part in (excess[liquid > 0], excess[liquid == 0])
+    )
+    if np.isnan(rain):
+        return float(np.minimum(snow, 0.0))
+    return rain if rain < 0 else float(np.fmin(rain, np.maximum(snow, 0.0)))
 
 
 def _light_echo(sweep: xr.Dataset, relation: Mapping[str, float]) -> np.ndarray:
@@ -44,4 +46,4 @@ def _light_echo(sweep: xr.Dataset, relation: Mapping[str, float]) -> np.ndarray:
         clean &= moment(sweep, "phidp").ravel()[at] < _MOST_PHASE
     elevation = ray_elevations(sweep)[at // zh.shape[1]] if has_rays(sweep) else 0.0
     excess = zdr - relation["zdr"] * np.cos(np.radians(elevation)) ** 2
-    return np.array([excess, np.where(np.isnan(air), height < _LOW, air > _WARM)])[:, clean]
+    return np.array([excess, is_warm(air, height)])[:, clean]

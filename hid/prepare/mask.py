@@ -1,7 +1,7 @@
 """Telling weather from insects, birds, clutter and noise.
 
-A fuzzy score of ρhv and textures. Low ρhv alone does not remove a gate, since the bright band and hail have it
-too: what marks the other echoes is a phase and a Zdr that jump from gate to gate.
+A fuzzy score of ρhv and textures. Low ρhv alone does not remove a gate, since the bright band and hail
+have it too: what marks the other echoes is a phase and a Zdr that jump from gate to gate.
 """
 
 import numpy as np

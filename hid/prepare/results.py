@@ -1,6 +1,7 @@
 """The fields and attributes that a classification adds to radar data."""
 
 import json
+import warnings
 from collections.abc import Iterable, Mapping
 from importlib.metadata import version
 from typing import Any
@@ -9,13 +10,13 @@ import numpy as np
 import xarray as xr
 
 from hid.classifier import GateClasses
+from hid.common.errors import DataWarning
+from hid.io import FORMAT_VERSION
 from hid.io.volume import CONVERTED
 from hid.prepare.settings import Settings
 from hid.prepare.sweep import Field, moment
 from hid.table import Table
 
-#: Of the names, units and attributes below.
-FORMAT_VERSION = 1
 STEPS = ("temperature", "offsets", "mask", "phase", "kdp", "attenuation")
 
 _PREPARED = {
@@ -27,6 +28,20 @@ _PREPARED = {
     "phidp": ("propagation differential phase, filtered and without the system's offset", "degrees"),
     "delta": ("backscatter differential phase", "degrees"),
 }
+
+
+def without_results(sweep: xr.Dataset, *, ours: bool) -> xr.Dataset:
+    """Make room for the results: drop those of an earlier run of ``ours``, and rename any other program's."""
+    names = ["HID", "HID_SCORE", "HID_MARGIN", *(f"HID_{name.upper()}" for name in _PREPARED)]
+    if not (taken := [name for name in names if name in sweep.data_vars]):
+        return sweep
+    if ours or "@" in str(sweep[taken[0]].attrs.get("table")):
+        amounts = [name for name, field in sweep.data_vars.items() if "hid_relations" in field.attrs]
+        return sweep.drop_vars([*taken, *amounts])
+    for name in taken:
+        warnings.warn(f"the input's own {name} is kept as {name}_INPUT", DataWarning, stacklevel=2)
+    renamed = {name: f"{name}_INPUT" for name in taken}
+    return sweep.drop_vars(renamed.values(), errors="ignore").rename(renamed)
 
 
 def class_fields(classes: GateClasses | None, table: Table, like: xr.Variable) -> dict[str, xr.Variable]:

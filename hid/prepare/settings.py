@@ -4,10 +4,11 @@ import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from pathlib import Path
 
 from hid.common.errors import InputError
 from hid.common.output import PathLike
-from hid.common.units import band_wavelength
+from hid.common.units import band_wavelength, length_m
 from hid.table import Table
 from hid.temperature import Sounding
 from hid.temperature.sounding import STANDARD_LAPSE_RATE
@@ -91,7 +92,8 @@ class Settings:
     @property
     def files(self) -> list[PathLike]:
         """The files that these settings may read, which no output may replace."""
-        return [item for item in (self.table, *self.soundings) if isinstance(item, str | os.PathLike)]
+        paths = [Path(item) for item in (self.table, *self.soundings) if isinstance(item, str | os.PathLike)]
+        return [file for path in paths for file in (path.iterdir() if path.is_dir() else [path])]
 
     def record(self) -> dict[str, object]:
         """The settings as plain values for JSON, with files by their names."""
@@ -103,7 +105,16 @@ class Settings:
         return plain
 
 
+def freezing_metres(level: float | str | None) -> float | None:
+    """A freezing level as Python callers give it: in m, or as text with its unit."""
+    if isinstance(level, str):
+        return length_m(level, "freezing_level")
+    if level is not None and 0 < abs(level) < 10:
+        raise InputError(f"freezing_level={level:g} is in metres; for km, write '{level:g}km'")
+    return level
+
+
 def _name(item: Table | Sounding | PathLike) -> str:
     if isinstance(item, Table):
         return item.identity
-    return item.source if isinstance(item, Sounding) else os.path.basename(item)  # noqa: PTH119
+    return item.source if isinstance(item, Sounding) else Path(item).name

@@ -13,6 +13,8 @@ from hid.common.jit import cores, thread_map
 Field = NDArray[np.float32]
 POLARIMETRIC = ("zdr", "kdp", "rhohv", "phidp")
 _GATES_A_THREAD = 100_000
+_WARM = 3.0  # °C
+_LOW = 2500.0  # m above the radar
 
 
 def working_sweep(sweep: xr.Dataset, names: Mapping[str, str]) -> xr.Dataset:
@@ -48,6 +50,11 @@ def moment(sweep: xr.Dataset, name: str) -> Field:
 def _missing(shape: tuple[int, ...]) -> Field:
     """Shared between callers, who only read it."""
     return np.full(shape, np.nan, dtype=np.float32)
+
+
+def is_warm(temperature: Field, height: Field) -> NDArray[np.bool_]:
+    """Where precipitation is safely rain: well below the melting level or, if that is unknown, low."""
+    return np.where(np.isnan(temperature), ~(height > _LOW), temperature > _WARM)
 
 
 def with_moments(sweep: xr.Dataset, **values: Field) -> xr.Dataset:

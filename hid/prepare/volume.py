@@ -31,7 +31,8 @@ def usable_sweeps(volume: Volume) -> Sweeps:
     """The sweeps to classify: the dual-pol ones, if there are any."""
     with_zh = {i: names for i, names in enumerate(volume.moments) if "zh" in names}
     if not with_zh:
-        raise InputError(f"{volume.label}: has no reflectivity; name its field with --field zh=NAME")
+        fields = ", ".join(volume.field_names) or "none"
+        raise InputError(f"{volume.label}: has no reflectivity (its fields: {fields}); use --field zh=NAME")
     dual = {i: names for i, names in with_zh.items() if names.keys() & POLARIMETRIC}
     return {i: working_sweep(volume.sweeps[i], names) for i, names in (dual or with_zh).items()}
 
@@ -93,7 +94,7 @@ def _own_kdp(given: Sweeps, derived: Sweeps, settings: Settings, label: str) -> 
         return having, ""
     if not derived:
         _warn(f"{label}: its Kdp {fault}, and is left out; --kdp file uses it all the same")
-    return [], f" (the file's own {fault})"
+    return [], f"; the file's own {fault}"
 
 
 def _zdr_bias(sweeps: Sweeps, settings: Settings, choice: TableChoice, label: str) -> float:
@@ -101,7 +102,8 @@ def _zdr_bias(sweeps: Sweeps, settings: Settings, choice: TableChoice, label: st
     if abs(bias) > PLAIN_BIAS:
         _warn(
             f"{label}: Zdr in light echo is {abs(bias):.1f} dB too {'high' if bias > 0 else 'low'}, which "
-            f"changes the classes; check with `hid calibrate`, or try --zdr-offset {settings.zdr_offset - bias:.1f}"
+            "changes the classes; check with `hid calibrate`, "
+            f"or try --zdr-offset {settings.zdr_offset - bias:.1f}"
         )
     return float(np.nan_to_num(bias))
 

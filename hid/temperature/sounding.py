@@ -46,7 +46,7 @@ class Sounding:
         time: np.datetime64 | None = None,
         position: tuple[float, float] | None = None,
     ) -> "Sounding":
-        """From levels in any order, in °C or kelvin. Incomplete levels are dropped, repeated ones averaged."""
+        """From levels in any order, in °C or kelvin. Incomplete ones are dropped, repeated ones averaged."""
         heights, temperatures = np.asarray(height, dtype=float), celsius(temperature)
         if heights.ndim != 1 or heights.shape != temperatures.shape:
             raise InputError(f"{source}: give one temperature for each height")
