@@ -18,6 +18,8 @@ CONTENT_METHODS = ("none", "all_water", "all_ice", "split_by_kdp", "split_by_zdp
 
 #: In weaker echo (dBZ), Kdp above the noise is more often an artefact than rain.
 KDP_NEEDS_ZH = 38.0
+#: In weaker echo (dBZ), Zdr tells more of noise and insects than of the size of drops.
+D0_NEEDS_ZH = 10.0
 #: The coldest rain (degrees C) in Straka et al. (2000, Tables 6 and 7).
 COLDEST_RAIN = -10.0
 #: At steeper elevations too little of Zdr and Kdp is left to restore.
@@ -107,7 +109,7 @@ def blend(gates: Gates, table: Table, wavelength: float) -> dict[str, np.ndarray
     rate = _rate(gates, zh_rain, table, wavelength)
     d0, lwc, iwc = np.full((3, gates.zh.size), np.nan)
     if "d0_zdr" in table.relations:
-        rain = gates.kind == Kind.RAIN
+        rain = (gates.kind == Kind.RAIN) & (gates.zh >= D0_NEEDS_ZH)
         d0[rain] = fitted.d0_zdr(gates.zdr[rain], table=table)
     if RAYLEIGH.holds(wavelength):
         lwc = np.where(np.isneginf(zh_rain), 0, water_content_dolan2013(zh_rain, wavelength=wavelength))

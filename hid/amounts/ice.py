@@ -102,7 +102,7 @@ def snow_rate_straka2000(zh: Field, *, wavelength: float, kind: str = "aggregate
 
 @quantity(*_ICE, S_BAND)
 def ice_content_kdp_ryzhkov1998(kdp: Field, *, wavelength: float) -> Field:
-    """Crystals and light aggregates in g/m3, for Kdp from 0 to 1 deg/km."""
+    """Light crystals in g/m3, for Kdp from 0 to 1 deg/km. For solid plates it is several times too large."""
     return 3.22 * within(kdp, 0, 1)
 
 

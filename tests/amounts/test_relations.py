@@ -67,7 +67,9 @@ def test_they_hold_for_drop_shapes_that_they_were_not_fitted_on(band):
     spectra = scatsim.normalized_gamma(8000, d0=np.linspace(1.6, 2.2, 7), mu=3, d_max=6)
     rain = drops("andsager", table.wavelength).integrate(spectra, scatsim.Gaussian(7))
     terms = [table.relations["self_consistency"][f"c{n}"] for n in range(4)]
-    assert_allclose(10 * np.log10(1e5 * rain.kdp / polyval(rain.zdr, terms)), rain.zh, atol=0.5)
+    assert_allclose(
+        10 * np.log10(1e5 * rain.kdp / polyval(rain.zdr, terms)), rain.zh, atol=1
+    )  # what Dolan et al. ask
     assert_allclose(amounts.rate_z_zdr(rain.zh, rain.zdr, table=table), spectra.rain_rate(DROPS), rtol=0.2)
     assert_allclose(amounts.d0_zdr(rain.zdr, table=table), spectra.median_diameter(DROPS), atol=0.3)
 
