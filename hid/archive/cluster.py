@@ -2,12 +2,15 @@
 
 import logging
 import math
+import threading
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
-from itertools import islice
+from functools import cached_property
+from importlib import import_module
+from itertools import chain, islice
 from queue import Empty, SimpleQueue
 from types import ModuleType
 from typing import Any, TypeVar
@@ -22,6 +25,11 @@ _CONNECT_SECONDS = 10
 _POLL_SECONDS = 5
 _NO_WORKER_SECONDS = 600
 _RESUME = "finished volumes are kept, so run the same command again"
+#: A worker holds no results, so pausing it when its memory runs high would free none, and stall the run.
+_NO_PAUSE = {f"distributed.worker.memory.{limit}": False for limit in ("target", "spill", "pause")}
+
+#: For workers with several threads: the netCDF library and the catching of warnings are not thread-safe.
+ONE_AT_A_TIME = threading.Lock()
 
 
 def require_distributed() -> ModuleType:
@@ -32,12 +40,32 @@ def require_distributed() -> ModuleType:
     return distributed
 
 
+class Cluster(ExitStack):
+    """Workers that are started, or connected to, only when there is work for them."""
+
+    def __init__(self, scheduler: str | None, workers: int) -> None:
+        super().__init__()
+        self._scheduler, self._workers = scheduler, workers
+
+    @cached_property
+    def _client(self) -> Any:
+        return self.enter_context(connect(self._scheduler, self._workers))
+
+    def map(
+        self, function: Callable[[Item], Result], items: Iterable[Item]
+    ) -> Iterator[tuple[Item, Result | None]]:
+        waiting = iter(items)
+        if first := list(islice(waiting, 1)):
+            yield from map_unordered(self._client, function, chain(first, waiting))
+
+
 @contextmanager
 def connect(scheduler: str | None, workers: int) -> Iterator[Any]:
     """A client of ``scheduler``, or else of a new cluster of ``workers`` processes on loopback."""
     distributed = require_distributed()
     with ExitStack() as stack:
         stack.enter_context(_quiet("distributed"))
+        stack.enter_context(import_module("dask").config.set(_NO_PAUSE))
         target = scheduler or stack.enter_context(_local_cluster(distributed, workers))
         try:
             client = distributed.Client(target, timeout=_CONNECT_SECONDS, set_as_default=False)

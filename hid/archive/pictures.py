@@ -28,8 +28,8 @@ _COLOURS = (
 _STYLES = {"convective": "--", "stratiform": ":", "total": "-"}
 _HEIGHT = "Height above the radar (km)"
 _RAIN_TOP = 5000.0
-#: A mean or a distribution of fewer grid points is noise, and is not drawn.
-_FEWEST = 10
+#: A mean, or a distribution, of fewer grid points is noise, and is not drawn.
+_FEWEST, _FEWEST_IN_BINS = 10, 50
 
 
 def _curves(values: xr.DataArray) -> Iterator[tuple[np.ndarray, dict[str, Any]]]:
@@ -45,6 +45,7 @@ def _finish(axes: Axes, values: xr.DataArray, xlabel: str, ylabel: str, title: s
     axes.set_title(title, parse_math=False, fontsize="medium")
     axes.grid(alpha=0.25)
     if not values.notnull().any():
+        axes.tick_params(labelleft=False, labelbottom=False)
         axes.text(0.5, 0.5, "too few data", ha="center", color="0.4", transform=axes.transAxes)
 
 
@@ -103,7 +104,7 @@ def _reflectivity(figure: Figure, statistics: xr.Dataset) -> Sequence[str]:
 
 def _drop_sizes(figure: Figure, statistics: xr.Dataset) -> Sequence[str]:
     heights = np.unique(statistics.height.sel(height=np.linspace(0, _RAIN_TOP, 6), method="nearest"))
-    shares = 100 * statistics.d0_frequency.where(statistics.d0_count >= _FEWEST)
+    shares = 100 * statistics.d0_frequency.where(statistics.d0_count >= _FEWEST_IN_BINS)
     for axes, height in zip(_panels(figure, len(heights), 3, (3.3, 2.8)), heights, strict=True):
         _lines(
             axes, shares.d0, shares.sel(height=height), "D0 (mm)", "% in each 0.1 mm", f"{height / 1e3:g} km"
@@ -116,12 +117,12 @@ def _mass(figure: Figure, statistics: xr.Dataset) -> Sequence[str]:
     ice, water, fraction, *paths = _panels(figure, 5, 3, (3.4, 3.4))
     _profile(ice, _mean(statistics, "iwc"), "Mean ice content (g/m³)")
     _profile(water, _mean(statistics, "lwc"), "Mean water content (g/m³)")
-    shares = _cumulative(statistics.iwp_fraction_frequency, "fraction")
+    columns = statistics.lwp_count.sum("path")
+    shares = _cumulative(statistics.iwp_fraction_frequency.where(columns >= _FEWEST), "fraction")
     _lines(fraction, statistics.fraction_bounds[:, 1], shares, "IWP / (IWP + LWP)", "Cumulative % of columns")
     fraction.set(xlim=(0, 1), ylim=(0, 101))
     for axes, name, label in zip(paths, ("iwp_count", "lwp_count"), ("Ice", "Liquid"), strict=True):
-        columns = statistics[name].sum("path")
-        shares = _cumulative(statistics[name] / columns.where(columns > 0), "path")
+        shares = _cumulative(statistics[name] / columns.where(columns >= _FEWEST), "path")
         axes.set(xscale="log", xlim=(1e-3, 400), ylim=(0, 101))
         _lines(
             axes,

@@ -10,7 +10,7 @@ from typing import Any
 
 import xarray as xr
 
-from hid.archive.cluster import connect, require_distributed
+from hid.archive.cluster import Cluster, require_distributed
 from hid.archive.grid import Grid
 from hid.archive.inputs import find_files, portable
 from hid.archive.ledger import open_ledger
@@ -18,12 +18,13 @@ from hid.archive.periods import Periods, read_periods, read_wind
 from hid.archive.pictures import PICTURES, draw_pictures
 from hid.archive.statistics import save_statistics
 from hid.archive.store import Store
+from hid.archive.survey import open_survey
 from hid.archive.totals import Totals
 from hid.common.errors import InputError
 from hid.common.jit import cores
 from hid.common.output import PathLike, check_output
-from hid.io import group_files
-from hid.pipeline import Settings, _metres
+from hid.pipeline import Settings
+from hid.prepare.settings import freezing_metres
 from hid.prepare.tables import choose_table
 from hid.temperature.choice import load_sources
 
@@ -57,7 +58,8 @@ def run_archive(
     """Statistics of all volumes in the files and folders ``paths``, written to the folder ``output``.
 
     ``periods`` or ``wind`` is a CSV that groups the volumes. The work runs on the dask ``scheduler`` at that
-    address, or else on ``workers`` new processes. ``options`` are those of ``hid.classify``.
+    address, or else on ``workers`` new processes. ``progress(done, total)`` is called as it goes on.
+    ``options`` are those of ``hid.classify``.
     """
     require_distributed()
     _check_cluster(scheduler, workers)
@@ -68,19 +70,17 @@ def run_archive(
     named = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     files = find_files(named, [*others, folder / "summaries", *(folder / name for name in _OUTPUTS)])
     _make_folder(folder, others)
-    volumes = group_files(files)
     store = Store(folder / "summaries", settings, grid)
-    pending = [volume for volume in volumes if store.load(volume) is None]
-    reused, report = len(volumes) - len(pending), progress or (lambda done, total: None)
-    failures = _compute(pending, store, scheduler, workers, lambda done: report(reused + done, len(volumes)))
-    computed = len(pending) - len(failures)
+    with Cluster(scheduler, min(workers or cores(), len(files))) as cluster:
+        volumes, computed, failures = _compute(files, store, cluster, _Steps(progress, 2 * len(files)))
+    reused = len(volumes) - computed - len(failures)
     totals = _merge(volumes, store, failures, spans, folder)
     statistics = _write(totals, settings, folder, pictures) if totals.volumes else None
     return ArchiveResult(statistics, computed, reused, dict(sorted(failures.items())))
 
 
 def _settings(options: dict[str, Any]) -> Settings:
-    return Settings(**options | {"freezing_level": _metres(options.get("freezing_level"))})
+    return Settings(**options | {"freezing_level": freezing_metres(options.get("freezing_level"))})
 
 
 def _check_cluster(scheduler: str | None, workers: int | None) -> None:
@@ -117,23 +117,39 @@ def _make_folder(folder: Path, inputs: list[PathLike]) -> None:
         check_output(folder / name, inputs)
 
 
+@dataclass
+class _Steps:
+    """Progress, in two steps for each file: its header and its summary."""
+
+    report: Progress | None
+    total: int
+    done: int = 0
+
+    def advance(self, steps: int) -> None:
+        self.done += steps
+        if self.report is not None:
+            self.report(self.done, self.total)
+
+
 def _compute(
-    pending: list[list[Path]],
-    store: Store,
-    scheduler: str | None,
-    workers: int | None,
-    report: Callable[[int], None],
-) -> dict[Path, str]:
-    """Fill the store, and return the failures. With nothing to do, no cluster is started."""
-    failures: dict[Path, str] = {}
-    report(0)
-    if pending:
-        with connect(scheduler, min(workers or cores(), len(pending))) as client:
-            for done, (files, cause) in enumerate(store.compute(pending, client), start=1):
-                if cause is not None:
-                    failures[files[0]] = cause
-                report(done)
-    return failures
+    files: list[Path], store: Store, cluster: Cluster, steps: _Steps
+) -> tuple[list[list[Path]], int, dict[Path, str]]:
+    """Fill the store. Return all volumes, the number that was computed, and the failures."""
+    with open_survey(store.folder / "files.sqlite") as survey:
+        unknown = survey.unknown(files)
+        steps.advance(len(files) - len(unknown))
+        for _ in survey.read(unknown, cluster):
+            steps.advance(1)
+        volumes = survey.volumes(files)
+        pending = [volume for volume in volumes if store.load(volume) is None]
+        steps.advance(len(files) - sum(map(len, pending)))
+        failures = {}
+        for volume, cause in store.compute(pending, cluster):
+            if cause is not None:
+                failures[volume[0]] = cause
+                survey.forget(volume)
+            steps.advance(len(volume))
+    return volumes, len(pending) - len(failures), failures
 
 
 def _merge(

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
-from hid.archive.cluster import map_unordered
+from hid.archive.cluster import Cluster
 from hid.archive.grid import Grid
 from hid.archive.inputs import fingerprint, settings_digest, summary_path
 from hid.archive.summary import Summary, load_summary, save_summary
@@ -33,12 +32,12 @@ class Store:
     def load(self, files: list[Path]) -> Summary | None:
         return load_summary(summary_path(self.folder, files), fingerprint(files, self._digest))
 
-    def compute(self, volumes: list[list[Path]], client: Any) -> Iterator[tuple[list[Path], str | None]]:
+    def compute(self, volumes: list[list[Path]], cluster: Cluster) -> Iterator[tuple[list[Path], str | None]]:
         """Summarise and store each volume; yield it with the cause of its failure, or None."""
         work, software = partial(_summarise, settings=self.settings, grid=self.grid), version("scatsim")
         # Taken before the reading, so that a file which is still being written is read again next time.
         stamped = ((files, fingerprint(files, self._digest)) for files in volumes)
-        for (files, stamp), outcome in map_unordered(client, work, stamped):
+        for (files, stamp), outcome in cluster.map(work, stamped):
             if not isinstance(outcome, Summary):
                 yield files, outcome or _KILLER
             elif outcome.software != software:

@@ -21,6 +21,7 @@ class Summary:
     classes: dict[str, int]
     time: str  #: UTC in ISO 8601, or NaT
     site: str
+    scan: str  #: the kind of its first sweep
     table: str
     warnings: list[str]
     software: str

@@ -31,6 +31,8 @@ EDGES = {
 }
 #: A column gives rain and paths if it is observed at or below this height (m above the radar).
 NEAR_GROUND = 2000.0
+#: For paths it must also be observed this high, or at the top of a lower grid.
+ALOFT = 10_000.0
 
 
 def tally(fields: Mapping[str, np.ndarray], regime: np.ndarray, codes: Sequence[int], grid: Grid) -> Tally:
@@ -84,7 +86,8 @@ def _paths(fields: Mapping[str, np.ndarray], grid: Grid) -> Tally:
     levels = np.arange(len(observed))[:, None]
     highest = np.where(observed, levels, 0).max(axis=0)
     columns = np.arange(observed.shape[1])
-    whole = echo.any(axis=0) & (~echo[highest, columns] | (highest == len(observed) - 1))
+    top_seen = ~echo[highest, columns] & (grid.heights[highest] >= ALOFT)
+    whole = echo.any(axis=0) & (top_seen | (highest == len(observed) - 1))
     depth = np.minimum(grid.heights + grid.level_spacing / 2, grid.level_spacing)[:, None]  # half a cell at 0
     source = _nearest_level(observed), columns
     water, ice = (np.nansum(fields[name][source] * depth, axis=0)[whole] / 1e3 for name in ("lwc", "iwc"))

@@ -1,5 +1,6 @@
 """Merging summaries as they come, in memory that does not depend on their number."""
 
+import re
 import warnings
 from collections import Counter
 from collections.abc import Iterable
@@ -16,6 +17,7 @@ from hid.common.errors import DataWarning
 
 _KINDS_OF_WARNING = 10
 _DISTINCT = 1000
+_NUMBER = re.compile(r"[-+]?\d+(\.\d+)?")
 
 
 class Totals:
@@ -24,10 +26,10 @@ class Totals:
         self._tallies: dict[str, Tally] = {}
         self.volumes: Counter[str] = Counter()
         self.classes: dict[str, int] = {}
-        self._tables: set[str] = set()
-        self._sites: set[str] = set()
+        self._seen: dict[str, set[str]] = {"radars": set(), "tables": set(), "kinds of scan": set()}
         self._seconds: list[int] = []  # one number a volume, to find those that were given twice
-        self._warnings: Counter[str] = Counter()
+        self._warnings: Counter[str] = Counter()  # by their words, whatever their numbers
+        self._examples: dict[str, str] = {}
         self._ungrouped = 0
 
     def add(self, summary: Summary) -> None:
@@ -42,15 +44,17 @@ class Totals:
             for name, total in self._tallies[group].items():
                 total += summary.tally[name]
         self._ungrouped += not groups
-        self._tables.add(summary.table)
-        self._sites.add(summary.site)
+        for seen, name in zip(self._seen.values(), (summary.site, summary.table, summary.scan), strict=True):
+            seen.add(name)
         if not np.isnat(time):
             self._seconds.append(int(time.astype(int)))
-        room = len(self._warnings) < _DISTINCT
-        self._warnings.update(note for note in summary.warnings if room or note in self._warnings)
+        for words, note in {_NUMBER.sub("", note): note for note in summary.warnings}.items():
+            if words in self._warnings or len(self._warnings) < _DISTINCT:
+                self._warnings[words] += 1
+                self._examples.setdefault(words, note)
 
     def statistics(self) -> xr.Dataset:
-        attrs = {"hid_table": _listed(self._tables), "sites": _listed(self._sites)}
+        attrs = {"hid_table": _listed(self._seen["tables"]), "sites": _listed(self._seen["radars"])}
         if self._seconds:
             attrs["time_coverage_start"] = f"{np.datetime64(min(self._seconds), 's')}Z"
             attrs["time_coverage_end"] = f"{np.datetime64(max(self._seconds), 's')}Z"
@@ -60,17 +64,21 @@ class Totals:
         """Say once what the volumes warned of, and what is doubtful about them as a set."""
         total = self.volumes[EVERYTHING]
         commonest = sorted(self._warnings.items(), key=lambda item: (-item[1], item[0]))
-        notes = [f"{count} of {total} volumes: {note}" for note, count in commonest[:_KINDS_OF_WARNING]]
+        notes = [
+            f"{count} of {total} volumes have a warning like this: {self._examples[words]}"
+            for words, count in commonest[:_KINDS_OF_WARNING]
+        ]
         if len(commonest) > _KINDS_OF_WARNING:
             notes.append("there are more warnings; volumes.csv has those of each volume")
         if repeats := len(self._seconds) - np.unique(self._seconds).size:
             notes.append(
                 f"{repeats} of {total} volumes have the time of another; if they are copies, they count twice"
             )
-        if len(self._sites) > 1 or len(self._tables) > 1:
-            notes.append(
-                f"the statistics mix radars ({_listed(self._sites)}) or tables ({_listed(self._tables)})"
-            )
+        notes += [
+            f"the statistics mix {what}: {_listed(seen)}"
+            for what, seen in self._seen.items()
+            if len(seen) > 1
+        ]
         if self._periods.names and self._ungrouped:
             notes.append(
                 f"{self._ungrouped} of {total} volumes lie in no period, and count only in '{EVERYTHING}'"

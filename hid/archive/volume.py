@@ -1,6 +1,5 @@
 """The work on one volume, which runs on a worker: read, prepare, classify, grid, split and count."""
 
-import threading
 import warnings
 from dataclasses import replace
 from importlib.metadata import version
@@ -10,25 +9,26 @@ import numpy as np
 
 from hid.amounts import gate_amounts
 from hid.amounts.blend import at_horizontal
+from hid.archive.cluster import ONE_AT_A_TIME
 from hid.archive.grid import Grid, sample
 from hid.archive.steiner import convective_steiner1995
 from hid.archive.summary import Summary
 from hid.archive.tally import tally
 from hid.common.errors import DataWarning, InputError
 from hid.io import Volume, open_radar
+from hid.io.sweeps import mode_of
 from hid.pipeline import Settings, classify_volume
 from hid.prepare.tables import TableChoice, table_for_volume
 
 _FIELDS = ("HID", "HID_ZH", "HID_ZDR", "HID_KDP", "HID_TEMPERATURE", "elevation")
 _AMOUNTS = ("RATE", "D0", "LWC", "IWC")
-_ONE_AT_A_TIME = threading.Lock()  # the netCDF library and the catching of warnings are not thread-safe
 
 Fields = dict[str, np.ndarray]
 
 
 def summarise_files(files: list[Path], settings: Settings, grid: Grid) -> Summary | str:
     """The summary of the volume in ``files``, or the cause of its failure."""
-    with _ONE_AT_A_TIME, warnings.catch_warnings(record=True) as caught:
+    with ONE_AT_A_TIME, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DataWarning)
         try:
             volume = open_radar(files, fields=settings.fields)
@@ -64,7 +64,8 @@ def summarise(volume: Volume, settings: Settings, grid: Grid) -> Summary:
     classes = {"unclassified": 0, **choice.table.classes}
     counts = tally(fields | _amounts(found, choice, settings.amounts), regime, list(classes.values()), grid)
     time = str(np.datetime64(volume.time, "s"))
-    return Summary(counts, classes, time, volume.site, choice.table.identity, [], version("scatsim"))
+    scan = "grid" if volume.is_grid else mode_of(volume.sweeps[0])
+    return Summary(counts, classes, time, volume.site, scan, choice.table.identity, [], version("scatsim"))
 
 
 def _amounts(found: Fields, choice: TableChoice, required: bool) -> Fields:

@@ -72,7 +72,7 @@ def archive(
         **{k: length_m(text, f"--{k.replace('_', '-')}") for k, text in lengths.items() if text is not None}
     )
     where: dict[str, Any] = {"periods": periods, "wind": wind, "scheduler": scheduler, "workers": workers}
-    with progress_bar("Volumes") as report:
+    with progress_bar("Archive") as report:
         result = run_archive(paths, output, grid=grid, progress=report, **where, **vars(options.settings()))
     _report(result, output)
 

@@ -23,7 +23,12 @@ def sweep(sky, azimuth, elevation, distance=None):
     fields = sky(ground * np.sin(turn), ground * np.cos(turn), beam_height(distance, elevation[:, None]))
     return xr.Dataset(
         {name: (("azimuth", "range"), values) for name, values in fields.items()},
-        {"azimuth": azimuth, "elevation": ("azimuth", elevation), "range": distance},
+        {
+            "sweep_mode": "azimuth_surveillance",
+            "azimuth": azimuth,
+            "elevation": ("azimuth", elevation),
+            "range": distance,
+        },
     )
 
 

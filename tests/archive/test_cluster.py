@@ -28,31 +28,33 @@ def test_two_workers_behind_a_scheduler(one_worker, cluster, terrey, options, tm
     xr.testing.assert_identical(open_statistics(tmp_path), open_statistics(one_worker[1]))
 
 
-def test_a_worker_killed_mid_run(one_worker, cluster, terrey, options, tmp_path):
+def test_a_worker_killed_mid_run(first_hours, cluster, options, tmp_path):
+    files, expected = first_hours
     victim = psutil.Process(next(iter(cluster.run(os.getpid).values())))
 
     def kill(done, total):
-        if done == 10:
+        if total - done == 12:  # the headers are read, and four volumes are done
             victim.kill()
 
-    result = run_archive(terrey, tmp_path, scheduler=cluster.scheduler.address, progress=kill, **options)
+    result = run_archive(files, tmp_path, scheduler=cluster.scheduler.address, progress=kill, **options)
     assert not victim.is_running()
-    assert (result.computed, result.failures) == (40, {})
-    xr.testing.assert_identical(result.statistics, one_worker[0].statistics)
+    assert (result.computed, result.failures) == (16, {})
+    xr.testing.assert_identical(result.statistics, expected)
 
 
-def test_a_killed_run_is_resumed(one_worker, cluster, terrey, options, tmp_path):
+def test_a_killed_run_is_resumed(first_hours, cluster, options, tmp_path):
+    files, expected = first_hours
     address = cluster.scheduler.address
-    line = ["archive", terrey, "--band", "S", "--freezing-level", "4.2km", "--scheduler", address, "-o", tmp_path]
-    with subprocess.Popen([sys.executable, "-m", "hid", *line], stderr=subprocess.DEVNULL) as run:
-        while run.poll() is None and len(list(tmp_path.glob("summaries/*/[!.]*.npz"))) < 5:
-            time.sleep(0.02)
+    line = ["archive", *files, "--band", "S", "--freezing-level", "4.2km", "--scheduler", address]
+    with subprocess.Popen([sys.executable, "-m", "hid", *line, "-o", tmp_path]) as run:
+        while run.poll() is None and len(list(tmp_path.glob("summaries/*/[!.]*.npz"))) < 3:
+            time.sleep(0.01)
         run.kill()
     assert not (tmp_path / "statistics.nc").exists()
-    result = run_archive(terrey, tmp_path, scheduler=address, **options)
-    assert 5 <= result.reused < 40
-    assert result.computed == 40 - result.reused
-    xr.testing.assert_identical(result.statistics, one_worker[0].statistics)
+    result = run_archive(files, tmp_path, scheduler=address, **options)
+    assert 3 <= result.reused < 16
+    assert result.computed == 16 - result.reused
+    xr.testing.assert_identical(result.statistics, expected)
 
 
 def test_an_item_that_kills_its_workers_takes_no_other_with_it():

@@ -70,7 +70,11 @@ def test_a_split_cut_without_dual_pol_is_passed_over():
 
 
 def test_a_cartesian_grid_is_resampled_whichever_way_its_axes_run():
-    axes = {"z": np.arange(500.0, 6000, 500), "y": np.arange(30e3, -1, -1500), "x": np.arange(-9e3, 9001, 1500)}
+    axes = {
+        "z": np.arange(500.0, 6000, 500),
+        "y": np.arange(30e3, -1, -1500),
+        "x": np.arange(-9e3, 9001, 1500),
+    }
     source = xr.Dataset(coords=axes)
     z, y, x = xr.broadcast(source.z, source.y, source.x)
     source = source.assign(HID=0 * x, HID_ZH=z, east=x, north=y.transpose("x", "z", "y"))
@@ -82,7 +86,10 @@ def test_a_cartesian_grid_is_resampled_whichever_way_its_axes_run():
 
 def test_a_real_volume_agrees_with_pyarts_grid_of_it(data):
     radar = open_radar([data / "radar" / "KLBB20160601_150025_V06"])
-    named = [one.assign(HID=one[m["zh"]], HID_ZH=one[m["zh"]]) for one, m in zip(radar.sweeps, radar.moments, strict=True)]
+    named = [
+        one.assign(HID=one[m["zh"]], HID_ZH=one[m["zh"]])
+        for one, m in zip(radar.sweeps, radar.moments, strict=True)
+    ]
     theirs = xr.load_dataset(data / "radar" / "KLBB_pyart_grid.nc").reflectivity.isel(time=0).sel(z=3000)
     x, y = np.meshgrid(theirs.x, theirs.y)
     ours = sample(replace(radar, sweeps=named), ["HID_ZH"], x, y, np.array(3000.0), Grid())["HID_ZH"]

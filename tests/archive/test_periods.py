@@ -24,8 +24,17 @@ def groups(periods, *times):
 
 
 def test_an_end_date_takes_in_its_day_and_an_end_time_is_left_out(file):
-    periods = read_periods(file("name,start,end\n007,2006-01-13,2006-01-14\nb,2006-01-20 06:00,2006-01-21 00:00\n"))
-    times = ("2006-01-12T23:59", "2006-01-13", "2006-01-14T23:59", "2006-01-15", "2006-01-20T06", "2006-01-21")
+    periods = read_periods(
+        file("name,start,end\n007,2006-01-13,2006-01-14\nb,2006-01-20 06:00,2006-01-21 00:00\n")
+    )
+    times = (
+        "2006-01-12T23:59",
+        "2006-01-13",
+        "2006-01-14T23:59",
+        "2006-01-15",
+        "2006-01-20T06",
+        "2006-01-21",
+    )
     assert groups(periods, *times) == ["", "007", "007", "", "b", ""]
 
 
@@ -117,4 +126,6 @@ def test_bad_winds_name_the_cause(file, text, cause):
 def test_reversing_the_wind_swaps_monsoon_and_break(wind):
     times = START + 12 * HOUR * np.arange(len(wind))
     west, east = (groups(monsoon_dolan2013(times, sign * np.array(wind)), *times) for sign in (1, -1))
-    assert [{"monsoon": "break", "break": "monsoon", "transition": "transition"}[name] for name in west] == east
+    assert [
+        {"monsoon": "break", "break": "monsoon", "transition": "transition"}[name] for name in west
+    ] == east

@@ -29,10 +29,13 @@ def test_the_sydney_hail_storm(one_worker):
     assert found.iwc_mean.sel(height=8000) > 10 * found.lwc_mean.sel(height=8000)
 
 
-def test_grouping_again_computes_nothing(one_worker, terrey, options, tmp_path):
+def test_grouping_again_computes_nothing(one_worker, terrey, options, tmp_path, monkeypatch):
     """The series runs from 05:04 to 08:58, six minutes apart."""
+    monkeypatch.delattr("hid.archive.cluster.connect")  # it needs no workers
     folder = shutil.copytree(one_worker[1], tmp_path / "out")
-    (tmp_path / "p.csv").write_text("name,start,end\n=A,2018-12-20 05:00,2018-12-20 06:00\nB,2018-12-20 06:00,2018-12-20\n")
+    (tmp_path / "p.csv").write_text(
+        "name,start,end\n=A,2018-12-20 05:00,2018-12-20 06:00\nB,2018-12-20 06:00,2018-12-20\n"
+    )
     (tmp_path / "u.csv").write_text("time,u\n2018-12-19 07:00,4\n2018-12-20 07:00,-4\n")
     by_period = run_archive(terrey, folder, periods=tmp_path / "p.csv", **options)
     assert (by_period.computed, by_period.reused) == (0, 40)
@@ -42,13 +45,19 @@ def test_grouping_again_computes_nothing(one_worker, terrey, options, tmp_path):
     assert by_wind.to_series().to_dict() == {"all": 40, "monsoon": 20, "break": 20, "transition": 0}
 
 
+@pytest.mark.filterwarnings("ignore:.*has no level")
 def test_what_makes_a_volume_run_again(two, cluster, tmp_path):
     table, sounding = tmp_path / "table.csv", tmp_path / "sounding.csv"
     load_table("S").save(table)
     sounding.write_text("height,temperature\n0,25\n4000,0\n16000,-70\n")
 
     def computed(**changes):
-        given = {"table": table, "sounding": sounding, "scheduler": cluster.scheduler.address, "pictures": False}
+        given = {
+            "table": table,
+            "sounding": sounding,
+            "scheduler": cluster.scheduler.address,
+            "pictures": False,
+        }
         return run_archive(two, two / "out", **given, **changes).computed
 
     assert [computed(), computed()] == [2, 0]
@@ -91,7 +100,9 @@ def test_the_other_real_volumes(data, cluster, tmp_path):
     names = ("2014*", "KLBB*", "MC3E*", "SUR*", "jma", "mll/MLL*", "sgp*")
     paths = [path for name in names for path in (data / "radar").glob(name)]
     with pytest.warns(match="mix radars"):
-        result = run_archive(paths, tmp_path, freezing_level=4000.0, scheduler=cluster.scheduler.address, pictures=False)
+        result = run_archive(
+            paths, tmp_path, freezing_level=4000.0, scheduler=cluster.scheduler.address, pictures=False
+        )
     assert (result.computed + len(result.failures), list(result.failures.values())) == (8, [])
     found = result.statistics.sel(group="all")
     assert (np.diff(found.zh_mean.sel(height=2000, regime=["stratiform", "convective"])) > 8).all()
@@ -128,7 +139,10 @@ def test_finding_files(tmp_path):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).touch()
     (tmp_path / "2006" / "loop").symlink_to(tmp_path)
-    assert [file.name for file in find_files([tmp_path, tmp_path / "2006/b"], [tmp_path / "out"])] == ["a", "b"]
+    assert [file.name for file in find_files([tmp_path, tmp_path / "2006/b"], [tmp_path / "out"])] == [
+        "a",
+        "b",
+    ]
     with pytest.raises(InputError, match="no such file"):
         find_files([tmp_path / "absent"], [])
     with pytest.raises(InputError, match="holds no files"):

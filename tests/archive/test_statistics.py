@@ -23,7 +23,11 @@ SAMPLES = Path(__file__).parents[1] / "samples"
 
 @pytest.fixture(scope="module")
 def summaries():
-    skies = {"2006-01-19": even_rain, "2006-01-20": cell_in_rain, "2006-01-21": lambda x, y, z: rain(np.nan, z)}
+    skies = {
+        "2006-01-19": even_rain,
+        "2006-01-20": cell_in_rain,
+        "2006-01-21": lambda x, y, z: rain(np.nan, z),
+    }
     return [summarise(scan(sky, time), AS_GIVEN, GRID) for time, sky in skies.items()]
 
 
@@ -65,7 +69,9 @@ def test_a_cell_is_convective_and_its_surroundings_stratiform(summaries):
 
 
 def test_a_clear_sky_counts_as_dry_and_adds_no_echo(summaries):
-    wet, both = (merged(chosen).sel(group="all", regime="total") for chosen in (summaries[:1], summaries[::2]))
+    wet, both = (
+        merged(chosen).sel(group="all", regime="total") for chosen in (summaries[:1], summaries[::2])
+    )
     assert both.rate_mean == pytest.approx(float(wet.rate_mean) / 2)
     xr.testing.assert_equal(both.zh_mean, wet.zh_mean)
 
@@ -75,6 +81,23 @@ def test_one_sweep_through_a_storm_gives_no_paths():
     found = merged([summarise(cone, AS_GIVEN, GRID)]).sel(group="all", regime="total")
     assert found.column_count > 1000
     assert found.lwp_mean.isnull()
+
+
+def test_clear_air_over_rain_near_the_radar_does_not_rule_out_an_anvil():
+    low = volume([sweep(even_rain, np.arange(0.5, 360), tilt) for tilt in (0.5, 2.5, 4.5, 6)])
+    assert merged([summarise(low, AS_GIVEN, GRID)]).lwp_mean.isnull().all()
+
+
+def test_warnings_that_differ_in_their_numbers_are_said_once(summaries):
+    totals = Totals(Periods(), GRID)
+    for summary, bias, scan_type in zip(summaries, (0.5, -0.7, 1), ("rhi", "rhi", "grid"), strict=True):
+        totals.add(replace(summary, warnings=[f"Zdr is off by {bias} dB"], scan=scan_type))
+    with pytest.warns(DataWarning) as caught:
+        totals.warn()
+    assert [str(warning.message) for warning in caught] == [
+        "3 of 3 volumes have a warning like this: Zdr is off by 0.5 dB",
+        "the statistics mix kinds of scan: grid, rhi",
+    ]
 
 
 def test_amounts_are_empty_or_refused_at_the_wrong_band():
@@ -89,7 +112,9 @@ def test_amounts_are_empty_or_refused_at_the_wrong_band():
 @settings(max_examples=5)
 @given(st.permutations([0, 0, 1, 1, 1, 2]))
 def test_the_order_of_merging_changes_no_bit(summaries, order):
-    xr.testing.assert_identical(*(merged([summaries[i] for i in chosen]) for chosen in (order, sorted(order))))
+    xr.testing.assert_identical(
+        *(merged([summaries[i] for i in chosen]) for chosen in (order, sorted(order)))
+    )
 
 
 def test_groups_divide_the_whole(summaries):

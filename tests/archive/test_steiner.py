@@ -62,7 +62,9 @@ def test_it_agrees_with_pyart_on_a_real_grid(data):
     import pyart
 
     path = data / "radar" / "KLBB_pyart_grid.nc"
-    theirs = pyart.retrieve.steiner_conv_strat(pyart.io.read_grid(path), intense=40.0, work_level=3000.0)["data"]
+    theirs = pyart.retrieve.steiner_conv_strat(pyart.io.read_grid(path), intense=40.0, work_level=3000.0)[
+        "data"
+    ]
     zh = xr.load_dataset(path).reflectivity.isel(time=0).sel(z=3000)
     ours = convective_steiner1995(zh, spacing=1500)
     assert ours.dims == zh.dims
