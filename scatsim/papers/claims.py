@@ -45,13 +45,13 @@ def rhohv_about(value: float) -> Stated:
     return near(value, (1 - value) / 4, 4)
 
 
-def within(low: float = -math.inf, high: float = math.inf, decimals: int = 2) -> Stated:
-    """Bounds that all our values must keep."""
+def within(low: float = -math.inf, high: float = math.inf, decimals: int = 2, slack: float = 0) -> Stated:
+    """Bounds that all our values must keep, or pass by no more than ``slack``."""
     if math.isinf(low) or math.isinf(high):
         text = f"≤ {_join(high, 'g')}" if math.isinf(low) else f"≥ {_join(low, 'g')}"
     else:
         text = _join((low, high), "g")
-    return Stated(text, "inside", low, high, decimals)
+    return Stated(text, f"inside ± {slack:g}" if slack else "inside", low - slack, high + slack, decimals)
 
 
 def _join(values: ArrayLike, form: str, separator: str = " to ") -> str:

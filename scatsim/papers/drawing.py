@@ -42,10 +42,23 @@ LABELS = {
     "pairs": "Sample pairs $M$",
     "range": "Range (km)",
 }
+PLAIN_LABELS = {"zh": "Zh (dBZ)", "zdr": "Zdr (dB)", "kdp": "Kdp (°/km)", "rhohv": "ρhv", "ldr": "LDR (dB)"}
+
+
+def class_label(name: str) -> str:
+    return (
+        name.replace("_density", "-density")
+        .replace("rain_hail", "rain with hail")
+        .replace("_", " ")
+        .capitalize()
+    )
 
 
 def panels(
-    titles: Sequence[str] = ("",), columns: int | None = None, size: tuple[float, float] = (4.0, 3.4), **share: Any
+    titles: Sequence[str] = ("",),
+    columns: int | None = None,
+    size: tuple[float, float] = (4.0, 3.4),
+    **share: Any,
 ) -> tuple[Figure, list[Axes]]:
     """A figure with one lettered panel of ``size`` inches for each title."""
     columns = columns or len(titles)
@@ -60,6 +73,13 @@ def panels(
 
 def label(axis: Axes, x: str, y: str) -> None:
     axis.set(xlabel=LABELS.get(x, x), ylabel=LABELS.get(y, y))
+
+
+def legend_below(figure: Figure, axis: Axes, **style: Any) -> Figure:
+    """One legend for all panels, from the entries of ``axis``."""
+    handles, names = axis.get_legend_handles_labels()
+    figure.legend(handles, names, loc="outside lower center", ncols=len(names), columnspacing=1.2, **style)
+    return figure
 
 
 def curves(

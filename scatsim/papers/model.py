@@ -30,6 +30,7 @@ class Paper:
     assumptions: str
     items: tuple[Item, ...]
     checks: Callable[[], Iterable[Check]]
+    note: str = ""  #: how its checks are judged
 
 
 def stack(parts: Iterable[Mapping[str, ArrayLike]]) -> pd.DataFrame:

@@ -24,7 +24,7 @@ The tolerances follow from how a number is stated:
 | A number with its own accuracy | That accuracy |
 | A rough number ("about", "near", read off a plot) | A tenth of it (of a range: of its larger end), or half the step it is rounded to |
 | A rough correlation | A quarter of its distance from 1 |
-| A bound, or a direction of change | None: ours must lie inside |
+| A bound, or a direction of change | None, unless the bound is rough: ours must lie inside |
 
 Kdp is one-way. Diameters are those of the equal-volume sphere, in mm.
 """
@@ -94,7 +94,8 @@ def _heading(paper: Paper) -> str:
 def _section(paper: Paper, rows: pd.DataFrame) -> str:
     columns = ["item", "quantity", "stated", "tolerance", "ours", "verdict", "explanation"]
     header = ["Item", "Quantity", "Paper", "Tolerance", "Ours", "Verdict", "Note"]
-    return _heading(paper) + "\n" + _table(header, rows[columns].to_numpy().tolist())
+    note = [paper.note + "\n"] if paper.note else []
+    return "\n".join([_heading(paper), *note, _table(header, rows[columns].to_numpy().tolist())])
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

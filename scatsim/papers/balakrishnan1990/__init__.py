@@ -9,7 +9,7 @@ from scatsim.papers.model import Item, Paper
 _LYING = "Minor axes all round the horizontal, by the paper's Eq. 10 and by the exact average (`_exact`)."
 _MIXTURE = (
     "Marshall–Palmer rain of 75 mm/h with Cheng–English hail, up to 70 dBZ. The hail rate is "
-    f"88 exp(−3.45 Λ) mm/h (Torlaschi et al. 1984). {_LYING}"
+    f"88 exp(−3.45 Λ) mm/h (Table 1 of Straka et al. 2000, with its lost sign restored). {_LYING}"
 )
 _TRIALS = (
     "Eqs. A1–A3 on 2000 noise-free time series a point, at a Nyquist velocity of 34 m/s. The paper uses a "

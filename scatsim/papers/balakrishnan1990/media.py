@@ -8,11 +8,17 @@ from numpy.typing import ArrayLike
 
 import scatsim
 from scatsim import Echo, Hydrometeor, Scattering
+from scatsim.distributions import Distribution
 
 WAVELENGTH = 100.0
 #: The paper calls these dielectric constants; they are refractive indices.
 WATER, ICE = 9.0585 + 1.3421j, 1.78 + 0.007j
 SPONGY = complex(scatsim.Mixture(WATER, ICE, 0.6).index(WAVELENGTH))
+OTHER_SPONGY = {
+    "Bruggeman's rule": complex(scatsim.Mixture(WATER, ICE, 0.6, "bruggeman").index(WAVELENGTH)),
+    "Water in ice": complex(scatsim.Mixture(ICE, WATER, 0.4).index(WAVELENGTH)),
+    "The permittivity in Table 1 of Straka et al. (2000)": (22.6 + 11.41j) ** 0.5,
+}
 INDEX = {"wet": WATER, "spongy": SPONGY, "dry": ICE}
 LARGEST_STONE = 60.0
 RAIN_RATE = 75.0
@@ -26,6 +32,9 @@ class Stones:
     ratio: float
     index: complex | None = None
 
+    def __str__(self) -> str:
+        return f"{self.phase} hail, a/b = {self.ratio}"
+
     @property
     def scattering(self) -> Scattering:
         return _hail(self.index or INDEX[self.phase], self.ratio)
@@ -37,7 +46,7 @@ class Stones:
 
 @cache
 def _hail(index: complex, ratio: float) -> Scattering:
-    return scatsim.scatter(Hydrometeor(index, ratio, sizes=(0.1, LARGEST_STONE)), WAVELENGTH)
+    return scatsim.scatter(Hydrometeor(index, ratio, sizes=(0, LARGEST_STONE)), WAVELENGTH)
 
 
 @cache
@@ -45,8 +54,8 @@ def drops(largest: float = 8.0) -> Scattering:
     return scatsim.scatter(Hydrometeor(WATER, "pruppacher_beard", sizes=(0.1, largest)), WAVELENGTH)
 
 
-def rain(rate: ArrayLike = RAIN_RATE) -> Echo:
-    return drops().integrate(scatsim.marshall_palmer(rate))
+def rain(rate: ArrayLike = RAIN_RATE, largest: float = 8.0) -> Echo:
+    return drops(largest).integrate(scatsim.marshall_palmer(rate))
 
 
 def turned_eq10(upright: Echo) -> Echo:
@@ -66,7 +75,7 @@ def turned_eq10(upright: Echo) -> Echo:
     )
 
 
-def lying(stones: Stones, sizes: "np.ndarray | scatsim.Distribution", exact: bool = False) -> Echo:
+def lying(stones: Stones, sizes: np.ndarray | Distribution, exact: bool = False) -> Echo:
     """Single stones of the given diameters, or a distribution, with axes all round the horizontal."""
     scattering = stones.scattering
     orientation = scatsim.Horizontal() if exact else scatsim.Gaussian(0)
@@ -77,20 +86,20 @@ def lying(stones: Stones, sizes: "np.ndarray | scatsim.Distribution", exact: boo
     return echo if exact else turned_eq10(echo)
 
 
-def hail_cheng_english1983(rate: np.ndarray) -> "scatsim.Distribution":
-    """N0 = 115 slope^3.63, with the rate 88 exp(-3.45 slope) mm/h of Torlaschi et al. (1984)."""
+def hail_cheng_english1983(rate: np.ndarray) -> Distribution:
+    """N0 = 115 slope^3.63, with the rate 88 exp(-3.45 slope) mm/h of Straka et al. (2000), Table 1."""
     slope = np.log(88 / rate) / 3.45
     return scatsim.exponential(115 * slope**3.63, slope=slope)
 
 
-def hail_windows(centres: np.ndarray) -> "scatsim.Distribution":
+def hail_windows(centres: np.ndarray) -> Distribution:
     """Equal numbers of all sizes within 5 mm of each centre, which is a multiple of 0.5 mm."""
     edges = np.arange(0, LARGEST_STONE + 0.1, 0.5)
     middles = (edges[1:] + edges[:-1]) / 2
     return scatsim.Binned(edges, 1.0 * (abs(middles - centres[:, None]) < 5))
 
 
-def topped_up(base: Echo, hail: Echo, zh: float) -> Echo:
+def topped_up(base: Echo, hail: Echo, zh: float | np.ndarray) -> Echo:
     """``base`` with as much of ``hail`` as brings it to ``zh`` dBZ."""
     return base + hail * ((10 ** (zh / 10) - 10 ** (base.zh / 10)) / 10 ** (hail.zh / 10))
 

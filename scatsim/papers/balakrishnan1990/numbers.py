@@ -26,7 +26,9 @@ def fig1a() -> pd.DataFrame:
 @cache
 def fig3(models: tuple[Stones, ...] = MODELS) -> pd.DataFrame:
     echoes = {stones: stones.scattering.particles(DIAMETERS) for stones in models}
-    return stack(s.columns | {"diameter": DIAMETERS, "delta": e.delta, "zdr": e.zdr} for s, e in echoes.items())
+    return stack(
+        s.columns | {"diameter": DIAMETERS, "delta": e.delta, "zdr": e.zdr} for s, e in echoes.items()
+    )
 
 
 @cache
@@ -47,16 +49,26 @@ def fig4() -> pd.DataFrame:
 def fig5() -> pd.DataFrame:
     diameter = DIAMETERS[DIAMETERS >= 5]
     ratio = scatsim.axis_ratio("knight", diameter)
-    hail = scatsim.scatter(scatsim.Hydrometeor(media.WATER, "knight", sizes=(5, diameter[-1])), media.WAVELENGTH)
+    hail = scatsim.scatter(
+        scatsim.Hydrometeor(media.WATER, "knight", sizes=(5, diameter[-1])), media.WAVELENGTH
+    )
     parts = []
     for share in (0.25, 0.5, 0.75, 1.0):
         echo = hail.particles(diameter, orientation=scatsim.PartlyAligned(1 - share, rest=scatsim.Planar()))
-        parts.append({"random_fraction": share, "diameter": diameter, "axis_ratio": ratio, "rhohv": echo.rhohv})
+        parts.append(
+            {"random_fraction": share, "diameter": diameter, "axis_ratio": ratio, "rhohv": echo.rhohv}
+        )
     return stack(parts)
 
 
 def _both(eq10: scatsim.Echo, exact: scatsim.Echo) -> dict[str, np.ndarray]:
-    return {"zh": eq10.zh, "zdr": eq10.zdr, "rhohv": eq10.rhohv, "zdr_exact": exact.zdr, "rhohv_exact": exact.rhohv}
+    return {
+        "zh": eq10.zh,
+        "zdr": eq10.zdr,
+        "rhohv": eq10.rhohv,
+        "zdr_exact": exact.zdr,
+        "rhohv_exact": exact.rhohv,
+    }
 
 
 @cache
@@ -75,7 +87,9 @@ def fig8(rain_rate: float = media.RAIN_RATE) -> pd.DataFrame:
     rate = np.arange(0.25, 70, 0.25)
     rain, sizes = media.rain(rain_rate), media.hail_cheng_english1983(rate)
     parts = []
-    for stones in (Stones(phase, ratio) for phase in ("wet", "spongy") for ratio in (0.5, 0.6, 0.7, 0.8, 0.9)):
+    for stones in (
+        Stones(phase, ratio) for phase in ("wet", "spongy") for ratio in (0.5, 0.6, 0.7, 0.8, 0.9)
+    ):
         hail, exact = (media.lying(stones, sizes, exact) for exact in (False, True))
         amounts = {"hail_rate": rate, "zh_rain": rain.zh, "zh_hail": hail.zh}
         parts.append(stones.columns | amounts | _both(rain + hail, rain + exact))

@@ -4,10 +4,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from scatsim.papers.drawing import COLOURS, curves, label, panels
+from scatsim.papers.drawing import COLOURS, curves, label, legend_below, panels
 from scatsim.papers.model import select
 
-_WIDTH = "σv = {:g} m/s"
+_WIDTH = r"$\sigma_v$ = {:g} m s$^{{-1}}$"
 
 
 def _named(frame: pd.DataFrame) -> pd.DataFrame:
@@ -21,27 +21,24 @@ def _with_exact(axis: Axes, frame: pd.DataFrame, x: str, y: str, by: str, name: 
     axis.legend().remove()
 
 
-def _legend_below(figure: Figure, axis: Axes) -> Figure:
-    handles, names = axis.get_legend_handles_labels()
-    figure.legend(handles, names, loc="outside lower center", ncols=len(names), columnspacing=1.2)
-    return figure
-
-
 def fig1a(frame: pd.DataFrame) -> Figure:
     figure, (axis,) = panels()
-    curves(axis, frame, "zdr", "rhohv", "mu", "μ = {}")
+    curves(axis, frame, "zdr", "rhohv", "mu", r"$\mu = {}$")
     return figure
 
 
 def fig3(frame: pd.DataFrame) -> Figure:
     figure, (axis,) = panels()
     curves(axis, _named(frame), "diameter", "delta", "model")
+    axis.legend(loc="lower left")
     return figure
 
 
 def fig4(frame: pd.DataFrame) -> Figure:
     figure, (axis,) = panels()
-    points = {source: {"marker": "o", "linestyle": "", "markersize": 4} for source in set(frame.source) - {"Eq. 9"}}
+    points = {
+        source: {"marker": "o", "linestyle": "", "markersize": 4} for source in set(frame.source) - {"Eq. 9"}
+    }
     curves(axis, frame, "cdr", "rhohv", "source", styles=points)
     for start, end, name in ((-30, -15, "observed in rain"), (-15, -5, "observed in hail")):
         axis.annotate("", (start, 0.55), (end, 0.55), arrowprops={"arrowstyle": "<->", "color": "0.4"})
@@ -62,7 +59,7 @@ def by_size(frame: pd.DataFrame, x_label: str = "diameter") -> Figure:
     for axis, y in zip(axes, ("rhohv", "zdr"), strict=True):
         _with_exact(axis, _named(frame), "diameter", y, "model")
         label(axis, x_label, y)
-    return _legend_below(figure, axes[0])
+    return legend_below(figure, axes[0])
 
 
 def fig7(frame: pd.DataFrame) -> Figure:
@@ -76,7 +73,7 @@ def by_hail_rate(frame: pd.DataFrame, y: str) -> Figure:
     figure, axes = panels(["Rain and wet hail", "Rain and spongy hail"], sharey=True)
     for axis, phase in zip(axes, ("wet", "spongy"), strict=True):
         _with_exact(axis, select(frame, hail=phase), "hail_rate", y, "axis_ratio", "a/b = {}")
-    return _legend_below(figure, axes[0])
+    return legend_below(figure, axes[0])
 
 
 def estimator(frame: pd.DataFrame, y: str, y_label: str) -> Figure:

@@ -8,7 +8,7 @@ from scatsim.papers.model import Item, Paper
 
 
 def _cloud(name: str, title: str, *views: tuple[str, str, str]) -> Item:
-    method = "Each point is one of 2048 gamma distributions, spread evenly in log N0, D0 and m (`mu`)."
+    method = "Each point is one of 2048 gamma distributions, spread evenly in log N0, D0 and m (`mu`). The pictures start at 0 dBZ."
     return Item(name, title, method, rain.triplets, partial(pictures.cloud, views=views))
 
 
@@ -30,7 +30,7 @@ PAPER = Paper(
             "fig13",
             "A simulated C-band ray with bumps of backscatter phase",
             "The paper's ray is measured; this one is Marshall–Palmer rain at 20 °C and 5.3 cm, with as many "
-            "5.5–7 mm drops at 58, 60.5 and 62.75 km as give its Zdr peaks of 6, 4 and 3 dB. Each 150 m gate is "
+            "5.5–6.5 mm drops at 58, 60.5 and 62.75 km as give its Zdr peaks of 6, 4 and 3 dB. Each 150 m gate is "
             "estimated from 64 pulse pairs. The IIR filters are Butterworth, cut at 1 km and 6 km.",
             ray.fig13,
             pictures.ray,

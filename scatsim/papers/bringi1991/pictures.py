@@ -15,6 +15,8 @@ def cloud(frame: pd.DataFrame, views: tuple[tuple[str, str, str], ...]) -> Figur
         rows = select(frame, band=band)
         points = axis.scatter(rows[x], rows[y], c=rows.mu, s=3, linewidths=0, vmin=0, vmax=5)
         label(axis, x, y)
+        if x == "zh":
+            axis.set_xlim(0, 62)
     figure.colorbar(points, ax=axes, label="Shape parameter $m$", aspect=30)
     return figure
 
@@ -23,7 +25,7 @@ def ray(frame: pd.DataFrame) -> Figure:
     titles = ["Reflectivity", "Differential reflectivity", "Differential phase", "Correlation"]
     figure, axes = panels(titles, columns=2, size=(4.2, 2.7), sharex=True)
     for axis, y in zip(axes, ("zh", "zdr", "phidp", "rhohv"), strict=True):
-        axis.plot(frame.range, frame[y], color="0.6", linewidth=0.8, label="measured")
+        axis.plot(frame.range, frame[y], color="0.6", linewidth=0.8, label="sampled, with attenuation")
         true = "propagation alone" if y == "phidp" else "intrinsic"
         axis.plot(frame.range, frame[f"{y}_true"], color=COLOURS[0], label=true)
         label(axis, "range" if axis in axes[2:] else "", y)

@@ -49,19 +49,13 @@ def triplets() -> pd.DataFrame:
     return stack(parts)
 
 
-def at_reflectivity(rain: Rain, zh: float, ulbrich: bool = False) -> scatsim.Echo:
+def at_reflectivity(rain: Rain, zh: float, normalized: bool = False) -> scatsim.Echo:
     """The distributions of a fine grid that reach ``zh`` with an N0 inside the paper's range.
 
-    With ``ulbrich``, N0 may also be any of those that Ulbrich (1983) ties to the shape parameter.
+    With ``normalized``, that range is the intercept Nw's, whose unit does not depend on the shape parameter.
     """
     d0, mu = (grid.ravel() for grid in np.meshgrid(np.linspace(*D0_RANGE, 101), np.linspace(*MU_RANGE, 21)))
-    unit = rain.scattering.integrate(scatsim.gamma(1.0, mu, d0=d0))
+    sizes = scatsim.normalized_gamma(1.0, mu=mu, d0=d0) if normalized else scatsim.gamma(1.0, mu, d0=d0)
+    unit = rain.scattering.integrate(sizes)
     n0 = 10 ** ((zh - unit.zh) / 10)
-    low, high = n0_range_ulbrich1983(mu) if ulbrich else N0_RANGE
-    return (unit * n0)[(n0 >= low) & (n0 <= high)]
-
-
-def n0_range_ulbrich1983(mu: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The bounds on N0, converted from cm to mm."""
-    to_mm = 10 ** (-1 - mu)
-    return 10**4.2 * np.exp(2.8 * mu) * to_mm, 10**5.5 * np.exp(3.57 * mu) * to_mm
+    return (unit * n0)[(n0 >= N0_RANGE[0]) & (n0 <= N0_RANGE[1])]

@@ -17,16 +17,16 @@ NYQUIST = RAIN.wavelength * 1e-3 * 1200 / 4
 PAIRS = 64
 #: Range (km) and measured Zdr (dB) of the three peaks.
 CELLS = {58.0: 6.0, 60.5: 4.0, 62.75: 3.0}
-CELL_WIDTH = 0.45
+CELL_WIDTH = 0.3
 #: Wavelengths along the ray (km) at which the two filters halve the amplitude.
 KEEP_BUMPS, KEEP_TREND = 1.0, 6.0
 
 
 def _medium(amounts: np.ndarray) -> scatsim.Echo:
-    """A shower of up to 25 mm/h, with ``amounts`` drops of 5.5 to 7 mm per cubic metre in the cells."""
-    rate = 1 + 24 * np.exp(-(((RANGE - 60) / 3) ** 2) / 2)
+    """A shower of up to 20 mm/h, with ``amounts`` drops of 5.5 to 6.5 mm per cubic metre in the cells."""
+    rate = 1 + 19 * np.exp(-(((RANGE - 60) / 3) ** 2) / 2)
     cells = np.exp(-(((RANGE[:, None] - np.array(list(CELLS))) / CELL_WIDTH) ** 2) / 2) @ amounts
-    big = RAIN.scattering.integrate(scatsim.Binned(np.array([5.5, 7.0]), np.array([1 / 1.5])))
+    big = RAIN.scattering.integrate(scatsim.Binned(np.array([5.5, 6.5]), np.ones(1)))
     return RAIN.scattering.integrate(scatsim.marshall_palmer(rate)) + big * cells
 
 

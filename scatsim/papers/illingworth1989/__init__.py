@@ -12,9 +12,9 @@ PAPER = Paper(
     journal="J. Atmos. Oceanic Technol. 6, 939–949",
     assumptions=(
         "3.0765 GHz and 0 °C; upright spheroids with the axis ratios of Table 1, by Pruppacher and Pitter (PP) or "
-        "by Beard and Chuang with Goddard's drops below 3 mm (BC). Not stated, and chosen here: Ray's (1972) water "
-        "and the fall speeds of Atlas et al. (1973). Table 1 is allowed 0.05 dB, as its water is not stated, and "
-        "0.1 dB at 9 and 10 mm, whose axis ratios have two digits."
+        "by Beard and Chuang (BC), and Goddard's below 3 mm. Not stated, and chosen here: Ray's (1972) water "
+        "and the fall speeds of Atlas et al. (1973). Table 1 is allowed 0.03 dB for its rounded axis ratios, "
+        "and 0.05 dB in the Rayleigh–Gans columns, whose temperature is not stated."
     ),
     items=(
         Item(

@@ -31,20 +31,30 @@ def ratio_green1975(diameter: np.ndarray) -> np.ndarray:
     return np.interp((diameter / 2 / _CAPILLARY_LENGTH) ** 2, bond, ratio)
 
 
+def _ratio_of_section_1(diameter: np.ndarray) -> np.ndarray:
+    """The PP shapes with the ratios that give the introduction's 3.8 dB at 6 mm and 4.7 dB at 8 mm."""
+    large = np.interp(diameter, [4, 6, 8], [0.762, 0.681, 0.620])
+    return np.where(diameter < 4, _with_table_1("goddard", "PP", diameter), large)
+
+
 SHAPES = {
     "BC": lambda diameter: _with_table_1("goddard", "BC", diameter),
-    "PP": lambda diameter: _with_table_1("pruppacher_pitter", "PP", diameter),
+    "PP": lambda diameter: _with_table_1("goddard", "PP", diameter),
+    "PP unmodified": lambda diameter: _with_table_1("pruppacher_pitter", "PP", diameter),
+    "PP of section 1": _ratio_of_section_1,
     "BC unmodified": lambda diameter: _with_table_1("beard_chuang", "BC", diameter),
     "Green": ratio_green1975,
 }
 
 
 def zdr_of_drop(
-    diameter: ArrayLike, ratio: ArrayLike, temperature: float = 0, rayleigh: bool = False, model: str = "ray"
+    diameter: ArrayLike, ratio: ArrayLike, temperature: float = 0, rayleigh: bool = False
 ) -> np.ndarray:
     """With ``rayleigh``, the drop shrinks a hundredfold, which leaves the Rayleigh-Gans value."""
     size = np.divide(diameter, 100 if rayleigh else 1)
-    return scatsim.echo(scatsim.Particle(size, ratio, scatsim.Water(temperature, model=model)), WAVELENGTH).zdr
+    return scatsim.echo(
+        scatsim.Particle(size, ratio, scatsim.Water(temperature, model="ray")), WAVELENGTH
+    ).zdr
 
 
 @cache

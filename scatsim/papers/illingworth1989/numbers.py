@@ -14,13 +14,13 @@ CHILBOLTON = "Chilbolton means"
 
 
 @cache
-def table1(model: str = "ray") -> pd.DataFrame:
+def table1() -> pd.DataFrame:
     parts = []
     for column in ("PP Rayleigh", "BC Rayleigh", "BC -10", "BC 0", "BC 10"):
         shape, theory = column.split()
         rows, rayleigh = published.TABLE_1.dropna(subset=shape), theory == "Rayleigh"
         temperature = 0.0 if rayleigh else float(theory)
-        ours = zdr_of_drop(rows.diameter.to_numpy(), rows[shape].to_numpy(), temperature, rayleigh, model)
+        ours = zdr_of_drop(rows.diameter.to_numpy(), rows[shape].to_numpy(), temperature, rayleigh)
         case = {"shape": shape, "theory": theory if rayleigh else "T-matrix", "temperature": temperature}
         drop = {"diameter": rows.diameter, "axis_ratio": rows[shape]}
         parts.append(case | drop | {"zdr_paper": rows[column], "zdr": ours})
@@ -47,7 +47,9 @@ def table3_branch(quantity: str, branch: tuple[float, float, float], shape: str 
 
 @cache
 def table3() -> pd.DataFrame:
-    parts = (table3_branch(name, branch) for name, branches in published.TABLE_3.items() for branch in branches)
+    parts = (
+        table3_branch(name, branch) for name, branches in published.TABLE_3.items() for branch in branches
+    )
     return pd.concat(parts, ignore_index=True)
 
 
@@ -77,7 +79,12 @@ def fig5() -> pd.DataFrame:
 def fig8() -> pd.DataFrame:
     models = _three_models().query("0.1 <= zdr <= 4.5")
     return stack(
-        {"curve": models.curve, "rain_rate": rate, "zdr": models.zdr, "zh": models.zh_unit_rate + 10 * np.log10(rate)}
+        {
+            "curve": models.curve,
+            "rain_rate": rate,
+            "zdr": models.zdr,
+            "zh": models.zh_unit_rate + 10 * np.log10(rate),
+        }
         for rate in (10.0, 100.0)
     )
 

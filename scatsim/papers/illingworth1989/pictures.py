@@ -24,10 +24,17 @@ def table1(frame: pd.DataFrame) -> Figure:
 def table3(frame: pd.DataFrame) -> Figure:
     titles = ["$N_0$ = 8000", "Median volume diameter", "1 mm h$^{-1}$"]
     figure, axes = panels(titles + [""] * 3, columns=3, size=(3.0, 2.5), sharex=True)
-    for (quantity, rows), top, bottom in zip(frame.groupby("quantity", sort=False), axes, axes[3:], strict=False):
+    for (quantity, rows), top, bottom in zip(
+        frame.groupby("quantity", sort=False), axes, axes[3:], strict=False
+    ):
         for (largest, start), branch in rows.groupby(["d_max", "zdr_from"]):
             colour = COLOURS[int(largest > 8)]
-            top.plot(branch.zdr, branch.ours, color=colour, label=f"ours, to {largest:g} mm" if start >= 1 else None)
+            top.plot(
+                branch.zdr,
+                branch.ours,
+                color=colour,
+                label=f"ours, to {largest:g} mm" if start >= 1 else None,
+            )
             top.plot(branch.zdr, branch.paper, "k:", linewidth=1)
             bottom.plot(branch.zdr, branch.ours - branch.paper, color=colour)
         accuracy, unit = (0.05, "mm") if quantity == "d0" else (0.2, "dB")

@@ -1,0 +1,96 @@
+"""The regions of each figure, and the simulated populations that are drawn over them."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+import scatsim
+from hid.table import load_table
+
+WAVELENGTH = 100.0
+POINTS = 250  #: of each class
+VARIABLES = ("zh", "zdr", "kdp", "rhohv", "ldr")
+
+
+class Panel(NamedTuple):
+    title: str
+    regions: Sequence[str]
+    classes: Sequence[str]
+
+
+class View(NamedTuple):
+    x: str
+    y: str
+    panels: tuple[Panel, Panel]
+
+
+_RAIN_SIZES = ("small_drop_rain", "medium_drop_rain", "large_drop_rain")
+_SNOW = ("ice_crystals", "aggregates", "wet_snow")
+_OUR_HEAVY = (
+    "drizzle",
+    "rain",
+    "big_drops",
+    "low_density_graupel",
+    "high_density_graupel",
+    "hail",
+    "rain_hail",
+)
+_OUR_SNOW = (*_SNOW, "vertical_ice")
+
+
+def _view(x: str, y: str, heavy: Sequence[str], light: Sequence[str]) -> View:
+    first = Panel("Rain, graupel and hail", ("graupel", *heavy, "rain_wet_hail"), _OUR_HEAVY)
+    return View(x, y, (first, Panel("Snow, columns and caps", (*_SNOW, *light), _OUR_SNOW)))
+
+
+#: The regions that each caption names.
+VIEWS = {
+    "fig2": _view(
+        "zdr", "zh", ("hail", *_RAIN_SIZES), ("sparse_large_drops", "zdr_column", "kdp_column", "ldr_cap")
+    ),
+    "fig3": _view("rhohv", "zh", ("dry_hail", "wet_hail", "rain"), ("ldr_cap",)),
+    "fig4": _view("kdp", "zh", ("hail", *_RAIN_SIZES), ("vertical_ice", "kdp_column", "ldr_cap")),
+    "fig5": _view("zdr", "ldr", ("hail", "rain"), ("kdp_column",)),
+}
+
+
+@cache
+def thresholds() -> pd.DataFrame:
+    """``min`` and ``max`` by class and variable; an open side is infinite."""
+    rows = load_table("straka2000").rows.set_index(["class", "variable"])
+    return rows[["min", "max"]].fillna({"min": -np.inf, "max": np.inf})
+
+
+@cache
+def populations() -> pd.DataFrame:
+    return scatsim.simulate(WAVELENGTH, recipe="rain_hail")
+
+
+def population(name: str) -> pd.DataFrame:
+    return populations()[populations()["class"] == name]
+
+
+def _region(name: str, view: View) -> dict[str, object]:
+    edges = {
+        f"{v}_{end}": thresholds().loc[(name, v), end] for v in (view.x, view.y) for end in ("min", "max")
+    }
+    return {"kind": "region", "class": name} | edges
+
+
+def _points(name: str, view: View) -> pd.DataFrame:
+    rows = population(name).sample(POINTS, weights="weight", replace=True, random_state=2000)
+    return rows[["class", view.x, view.y]].assign(kind="population")
+
+
+def figure_numbers(view: View) -> pd.DataFrame:
+    parts = []
+    for letter, panel in zip("ab", view.panels, strict=True):
+        regions = pd.DataFrame([_region(name, view) for name in panel.regions])
+        parts.append(
+            pd.concat([regions, *(_points(name, view) for name in panel.classes)]).assign(panel=letter)
+        )
+    frame = pd.concat(parts, ignore_index=True)
+    return frame[["panel", *frame.columns.drop("panel")]]
