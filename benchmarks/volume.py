@@ -52,9 +52,7 @@ def report(command: list[str]) -> None:
         "hid classify also writes CfRadial 2": lambda: app(command, standalone_mode=False),
     }.items():
         clock, processor = seconds(work)
-        print(
-            f"{name:<44}{clock:6.2f} s {clock / reading[0]:5.2f} x ({processor / reading[1]:.2f} x in CPU time)"
-        )
+        print(f"{name:<44}{clock:6.2f} s {clock / reading[0]:5.2f} x ({processor / reading[1]:.2f} x in CPU)")
     print(f"{'a new process: xradar':<44}{new_reading:6.2f} s")
     print(f"{'a new process: hid classify':<44}{new_command:6.2f} s {new_command / new_reading:5.2f} x")
     print(f"{'its peak memory':<44}{peak / 1e9:6.2f} GB")

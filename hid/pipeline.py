@@ -75,27 +75,27 @@ def classify_volume(volume: Volume, settings: Settings) -> Volume:
     choice = table_for_volume(volume, settings)
     works = prepare_volume(volume, settings, choice)
     record = volume_record(choice.table, settings, dict(enumerate(volume.moments)), works)
+    bare = (without_results(sweep, ours="hid_table" in volume.attrs) for sweep in volume.sweeps)
     sweeps = [
-        _classified(
-            without_results(sweep, ours="hid_table" in volume.attrs), works.pop(i, None), choice, settings
-        )
-        for i, sweep in enumerate(volume.sweeps)
+        _classified(sweep, works.pop(i, None), choice, record["hid_table"], settings)
+        for i, sweep in enumerate(bare)
     ]
     return volume.with_sweeps(sweeps).with_attrs(**record)
 
 
 def _classified(
-    sweep: xr.Dataset, work: xr.Dataset | None, choice: TableChoice, settings: Settings
+    sweep: xr.Dataset, work: xr.Dataset | None, choice: TableChoice, identity: str, settings: Settings
 ) -> xr.Dataset:
+    table = choice.table
     if work is None:
         like = max((sweep.variables[name] for name in sweep.data_vars), key=lambda variable: variable.size)
-        return sweep.assign(class_fields(None, choice.table, like))
-    classes = class_fields(_gate_classes(work, choice.table, settings), choice.table, work.variables["zh"])
+        return sweep.assign(class_fields(None, table, identity, like))
+    classes = class_fields(_gate_classes(work, table, settings), table, identity, work.variables["zh"])
     sweep = sweep.assign(classes | prepared_fields(work))
     if settings.amounts:
         from hid.amounts import add_amounts
 
-        return add_amounts(sweep, choice.table, wavelength=choice.wavelength)
+        return add_amounts(sweep, table, wavelength=choice.wavelength)
     return sweep
 
 

@@ -44,7 +44,9 @@ def without_results(sweep: xr.Dataset, *, ours: bool) -> xr.Dataset:
     return sweep.drop_vars(renamed.values(), errors="ignore").rename(renamed)
 
 
-def class_fields(classes: GateClasses | None, table: Table, like: xr.Variable) -> dict[str, xr.Variable]:
+def class_fields(
+    classes: GateClasses | None, table: Table, identity: str, like: xr.Variable
+) -> dict[str, xr.Variable]:
     """HID, HID_SCORE and HID_MARGIN; missing everywhere without ``classes``."""
     if classes is None:
         codes = score = margin = np.full(like.shape, np.nan, dtype=np.float32)
@@ -56,9 +58,7 @@ def class_fields(classes: GateClasses | None, table: Table, like: xr.Variable) -
         "flag_meanings": " ".join("_".join(name.split()) for name in ("unclassified", *table.classes)),
     }
     return {
-        "HID": xr.Variable(
-            like.dims, codes, {"long_name": "hydrometeor class", **flags, "table": table.identity}
-        ),
+        "HID": xr.Variable(like.dims, codes, {"long_name": "hydrometeor class", **flags, "table": identity}),
         "HID_SCORE": xr.Variable(like.dims, score, {"long_name": "score of the best class", "units": "1"}),
         "HID_MARGIN": xr.Variable(
             like.dims, margin, {"long_name": "lead over the second class", "units": "1"}
