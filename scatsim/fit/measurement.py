@@ -43,14 +43,14 @@ def measure(
     """Noisy values. Samples lie along the last axis, and the other axes share their noise."""
     quantiles = latin_hypercube(random, true["zh"].shape[-1], len(MEASURED) + 1)
     normal = dict(zip(MEASURED, ndtri(quantiles[:-1]), strict=True))
-    rhohv = true["rhohv"] * radar.rhohv_ceiling
-    zdr_error, delta_error, rhohv_error = _estimator_errors(rhohv, radar.independent_samples)
     loss = np.exp(radar.rhohv * np.log(quantiles[-1]))  # receiver noise and clutter only ever lower rhohv
+    rhohv = true["rhohv"] * radar.rhohv_ceiling * loss
+    zdr_error, delta_error, rhohv_error = _estimator_errors(rhohv, radar.independent_samples)
     return {
         "zh": true["zh"] + radar.zh * normal["zh"],
         "zdr": true["zdr"] + np.hypot(radar.zdr, zdr_error) * normal["zdr"],
         "kdp": true["kdp"] + kdp_noise(radar, wavelength) * normal["kdp"],
-        "rhohv": np.clip((rhohv + rhohv_error * normal["rhohv"]) * loss, 0, radar.rhohv_ceiling),
+        "rhohv": np.clip(rhohv + rhohv_error * normal["rhohv"], 0, radar.rhohv_ceiling),
         "ldr": floored_ldr(true["ldr"], radar) + radar.ldr * normal["ldr"],
         "delta": true["delta"] + np.hypot(radar.delta, delta_error) * normal["delta"],
     }
