@@ -20,8 +20,10 @@ def common_ranges(candidates: Sequence[Ranges]) -> Ranges:
     """The finest gates, continued to cover all."""
     finest = min(candidates, key=lambda ranges: (round(spacing(ranges), 1), -ranges.size))
     step = spacing(finest)
-    before = round((finest[0] - min(ranges[0] for ranges in candidates)) / step - 0.01)
-    beyond = round((max(ranges[-1] for ranges in candidates) - finest[-1]) / step - 0.01)
+    halves = [spacing(ranges) / 2 if ranges.size > 1 else 0.0 for ranges in candidates]
+    near = min(ranges[0] - half for ranges, half in zip(candidates, halves, strict=True))
+    far = max(ranges[-1] + half for ranges, half in zip(candidates, halves, strict=True))
+    before, beyond = (max(0, int(gap / step - 0.01)) for gap in (finest[0] - near, far - finest[-1]))
     check_size([before + beyond])
     return np.r_[
         finest[0] + step * np.arange(-before, 0), finest, finest[-1] + step * np.arange(1, beyond + 1)

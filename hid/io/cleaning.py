@@ -7,7 +7,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from hid.io.metadata import text
-from hid.io.packing import decode
+from hid.io.packing import NEXRAD_SCALINGS, decode
 
 Values = NDArray[np.float32]
 
@@ -25,13 +25,6 @@ _POSSIBLE = {
 #: Many gates at a field's lowest value are no data if that is under these; weather does not pile up there.
 _FLOORS = {"zh": -29.9, "zdr": -5.9, "kdp": -4.9, "rhohv": 0.21, "ldr": -44.9}
 _PILE_UP = 0.02  # the share of gates that is many; less will do in a field that has no blanks at all
-#: Codes 0 and 1 of NEXRAD, below the threshold and range folded, as xradar decodes them.
-_NEXRAD = {
-    "zh": ((-33.0, -32.5),),
-    "zdr": ((-8.0, -7.9375), (-13.0625, -13.03125)),
-    "rhohv": ((60.5 / 300, 61.5 / 300),),
-    "phidp": ((-2 / 2.8361, -1 / 2.8361),),
-}
 
 
 def clean(moment: str, field: xr.Variable, zh: Values | None = None) -> Values:
@@ -79,7 +72,8 @@ def _no_data_up_to(
     moment: str, values: Values, lowest: float, highest: float, zh: Values | None
 ) -> float | None:
     """The highest value that stands for no data; None if the lowest is a measurement."""
-    folded = next((second for first, second in _NEXRAD.get(moment, ()) if abs(lowest - first) < 1e-4), None)
+    nexrad = NEXRAD_SCALINGS.get(moment, ())
+    folded = next((offset + gain for gain, offset in nexrad if abs(lowest - offset) < 1e-4), None)
     if folded is not None or lowest < _FLOORS.get(moment, -np.inf):
         share = np.count_nonzero(values == lowest) / values.size
         enough = _PILE_UP if np.isnan(values).any() else 0 if folded is not None else _PILE_UP / 20

@@ -87,20 +87,18 @@ def _given(sweep: xr.Dataset) -> _Given:
     rays = [usual] if usual in others else others[-1:]
     repeats = [dim for dim in others if dim not in rays]
     whole = marked(sweep).drop_vars(["azimuth", "elevation", "time"], errors="ignore")
+    if not all(sweep.sizes[dim] for dim in (*others, gate)):
+        raise InputError("a sweep has no rays, or no gates")
     works = []
     for index in np.ndindex(*(sweep.sizes[dim] for dim in repeats)):
         one = dict(zip(repeats, index, strict=True))
         works.append(_working(whole.isel(one), pointing(sweep.isel(one)), rays[0] if rays else None, gate))
-    if not works:
-        raise InputError("a sweep has no rays")
     return _Given(sweep, (*repeats, *rays, gate), works)
 
 
 def _working(sweep: xr.Dataset, rays: dict[str, Any], ray: Hashable | None, gate: Hashable) -> xr.Dataset:
     sweep = sweep.expand_dims("ray") if ray is None else sweep
     ray = "ray" if ray is None else ray
-    if not sweep.sizes[ray] or not sweep.sizes[gate]:
-        raise InputError("a sweep has no rays, or no gates")
     coords = {key: np.broadcast_to(rays[key], sweep.sizes[ray]) for key in ("azimuth", "elevation", "time")}
     mode = sweep_mode(coords["azimuth"], coords["elevation"], rays["mode"])
     angle = fixed_angle(coords["azimuth"], coords["elevation"], mode, rays["angle"])

@@ -12,6 +12,14 @@ from hid.common.errors import InputError
 
 MAX_GATES = 250_000_000
 FLOAT_FILL = -9999.0
+#: Gain and offset of NEXRAD's moments, whose codes 0 and 1 mean below the threshold and range folded.
+NEXRAD_SCALINGS = {
+    "zh": ((0.5, -33.0),),
+    "zdr": ((1 / 16, -8.0), (1 / 32, -13.0625)),
+    "rhohv": ((1 / 300, 60.5 / 300),),
+    "phidp": ((1 / 2.8361, -2 / 2.8361),),
+    "velocity": ((0.5, -64.5), (1.0, -129.0)),
+}
 _MISSING_KEYS = ("_FillValue", "missing_value", "_Undetect")
 #: These describe stored numbers. Valid ranges go too: Py-ART writes ±180° on a Phidp that spans 0-360°.
 _STORAGE_KEYS = (
@@ -87,8 +95,11 @@ def decode(variable: xr.Variable) -> xr.Variable:
 
 
 def _implied(stated: Mapping[Any, Any], dtype: np.dtype[Any]) -> list[float]:
-    """Scaled unsigned data keep code 0 for no data; for NEXRAD and Rainbow, xradar does not say so."""
-    return [0] if dtype.kind == "u" and "scale_factor" in stated else []
+    """Scaled unsigned data keep code 0 for no data, and NEXRAD also code 1; xradar does not say so."""
+    if dtype.kind != "u" or "scale_factor" not in stated:
+        return []
+    known = [scaling for scalings in NEXRAD_SCALINGS.values() for scaling in scalings]
+    return [0, 1] if np.isclose(known, _scaling(stated), rtol=1e-4).all(axis=1).any() else [0]
 
 
 def _numbers(stated: Mapping[Any, Any], *keys: str) -> list[float]:

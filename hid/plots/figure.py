@@ -83,8 +83,16 @@ def _draw(scene: xr.Dataset, view: View) -> Figure:
     gaps = {"wspace": 0.24, "hspace": 0.22} if view.is_map else {"wspace": 0.15, "hspace": 0.38}
     layout = {"left": 0.05, "right": 0.955, "bottom": 0.06, "top": 0.91, **gaps}
     axes = figure.subplots(*((2, 3) if view.is_map else (3, 2)), gridspec_kw=layout).ravel()
-    for panel, (name, style) in zip(axes, _PANELS.items(), strict=False):
-        _draw_moment(panel, view.image(scene.variables[name]) if name in scene else None, view, *style)
+    for panel, (name, (title, colours, low, high)) in zip(axes, _PANELS.items(), strict=False):
+        image = view.image(scene.variables[name]) if name in scene else np.array(np.nan)
+        panel.set_title(title)
+        if np.isnan(image).all():
+            absent = "no weather echo" if name == "HID_ZH" and name in scene else "no data"
+            panel.text(0.5, 0.5, absent, transform=panel.transAxes, ha="center", color="0.4")
+            continue
+        if name == "HID_KDP":  # its span depends on the wavelength and on the storm
+            high = max(high, np.ceil(np.nanpercentile(image, 99.9)))
+        _add_colour_bar(panel, _show(panel, image, view, cmap=colours, vmin=low, vmax=high), view)
     handles = _draw_classes(axes[4], scene.variables["HID"], view)
     if "HID_TEMPERATURE" in scene and not view.is_map:
         handles += _draw_freezing_level(axes[4], view.image(scene.variables["HID_TEMPERATURE"]), view)
@@ -102,14 +110,7 @@ def _show(panel: Axes, image: Array, view: View, **style: Any) -> Any:
     return panel.imshow(image, origin="lower", extent=view.extent, interpolation="nearest", **style)
 
 
-def _draw_moment(
-    panel: Axes, image: Array | None, view: View, title: str, colours: str, low: float, high: float
-) -> None:
-    panel.set_title(title)
-    if image is None or np.isnan(image).all():
-        panel.text(0.5, 0.5, "no data", transform=panel.transAxes, ha="center", color="0.4")
-        return
-    shown = _show(panel, image, view, cmap=colours, vmin=low, vmax=high)
+def _add_colour_bar(panel: Axes, shown: Any, view: View) -> None:
     bar = panel.inset_axes((1.015, 0, 0.035 if view.is_map else 0.02, 1))
     panel.figure.colorbar(shown, cax=bar, extend="both", ticks=MaxNLocator(8, steps=[1, 2, 5, 10]))
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from hid.common.errors import DataWarning
 from hid.io.alignment import Ranges, common_ranges, on_ranges, starts_alike
 from hid.io.packing import FLOATS, packing_of
-from hid.io.sweeps import angle_of, fields_of, mode_of, ray_dim, time_span
+from hid.io.sweeps import angle_of, fields_of, mode_of, time_span
 from hid.io.tree import root_group
 from hid.io.volume import Volume
 from hid.io.writers import _netcdf as netcdf
@@ -25,10 +25,7 @@ _TEXT_LENGTH = 32
 def write(volume: Volume, path: Path) -> None:
     sweeps, root = volume.sweeps, root_group(volume)
     ranges = _ranges(sweeps)
-    edges = np.cumsum([0, *(sweep.sizes[ray_dim(sweep)] for sweep in sweeps)])
-    rows = np.concatenate(
-        [edge + netcdf.time_order(sweep) for edge, sweep in zip(edges, sweeps, strict=False)]
-    )
+    rows, firsts = _rows(sweeps)
     pending = []
     with netCDF4.Dataset(path, "w") as file:
         attrs = {key: value for key, value in root.attrs.items() if key not in netcdf.STALE_ATTRS}
@@ -38,7 +35,7 @@ def write(volume: Volume, path: Path) -> None:
         netcdf.put(file, "time", netcdf.time_variable(times, time_span(sweeps)[0]))
         netcdf.put(file, "range", netcdf.range_variable(ranges))
         for name, variable in (
-            dict(_small(sweeps, rows)) | dict(root.variables) | _index(sweeps, edges)
+            dict(_small(sweeps, rows)) | dict(root.variables) | _index(sweeps, firsts)
         ).items():
             netcdf.put(file, str(name), _as_characters(variable) if variable.dtype.kind == "U" else variable)
         for name in dict.fromkeys(name for sweep in sweeps for name in fields_of(sweep)):
@@ -49,6 +46,25 @@ def write(volume: Volume, path: Path) -> None:
     with h5py.File(path, "r+") as stored:
         for place, name, packing in pending:
             store(stored[place], np.concatenate([_on_gates(s, name, ranges) for s in sweeps]), rows, packing)
+
+
+def _rows(sweeps: list[xr.Dataset]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The order in which to store the rays of all sweeps, and where each sweep then begins.
+
+    The rays go by time, whatever the order of the sweeps, because xradar sorts them so before it cuts.
+    """
+    spans = np.array([time_span([sweep]) for sweep in sweeps])
+    order = np.lexsort(spans.T[::-1])
+    if (spans[order[1:], 0] < spans[order[:-1], 1]).any():
+        warnings.warn(
+            "the sweeps overlap in time: Py-ART reads such CfRadial 1, but xradar mixes up their rays",
+            DataWarning,
+            stacklevel=4,
+        )
+    counts = np.array([sweep["time"].size for sweep in sweeps])
+    given, firsts = np.cumsum(counts) - counts, np.empty_like(counts)
+    firsts[order] = np.cumsum(counts[order]) - counts[order]
+    return np.concatenate([given[index] + netcdf.time_order(sweeps[index]) for index in order]), firsts
 
 
 def _ranges(sweeps: list[xr.Dataset]) -> Ranges:
@@ -66,7 +82,7 @@ def _ranges(sweeps: list[xr.Dataset]) -> Ranges:
 def _on_gates(sweep: xr.Dataset, name: str, ranges: Ranges) -> NDArray[np.float32]:
     if name in sweep:
         return on_ranges(sweep.variables[name], sweep["range"].values, ranges).values
-    return np.full((sweep.sizes[ray_dim(sweep)], ranges.size), np.nan, np.float32)
+    return np.full((sweep["time"].size, ranges.size), np.nan, np.float32)
 
 
 def _small(sweeps: list[xr.Dataset], rows: NDArray[np.intp]) -> Iterator[tuple[object, xr.Variable]]:
@@ -86,15 +102,16 @@ def _small(sweeps: list[xr.Dataset], rows: NDArray[np.intp]) -> Iterator[tuple[o
         )
 
 
-def _index(sweeps: list[xr.Dataset], edges: NDArray[np.intp]) -> dict[object, xr.Variable]:
+def _index(sweeps: list[xr.Dataset], firsts: NDArray[np.intp]) -> dict[object, xr.Variable]:
+    counts = np.array([sweep["time"].size for sweep in sweeps])
     return {
         "sweep_number": xr.Variable("sweep", np.arange(len(sweeps), dtype="i4")),
         "sweep_mode": xr.Variable("sweep", np.array(list(map(mode_of, sweeps)))),
         "fixed_angle": xr.Variable(
             "sweep", np.array(list(map(angle_of, sweeps)), "f4"), {"units": "degrees"}
         ),
-        "sweep_start_ray_index": xr.Variable("sweep", edges[:-1].astype("i4")),
-        "sweep_end_ray_index": xr.Variable("sweep", edges[1:].astype("i4") - 1),
+        "sweep_start_ray_index": xr.Variable("sweep", firsts.astype("i4")),
+        "sweep_end_ray_index": xr.Variable("sweep", (firsts + counts - 1).astype("i4")),
     }
 
 

@@ -1,0 +1,127 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+import xarray as xr
+from matplotlib.colors import to_rgba_array
+from matplotlib.image import imread
+
+import hid
+from hid.common.palette import class_colours
+from hid.io import write_radar
+from hid.plots import plot_classes
+from tests.io import builders as make
+
+pytestmark = pytest.mark.filterwarnings("ignore::hid.DataWarning")
+
+#: Normal sight, protanopia, deuteranopia and tritanopia on linear RGB (Machado et al. 2009, severity 1).
+SIGHTS = [
+    np.eye(3),
+    [[0.152286, 1.052583, -0.204868], [0.114503, 0.786281, 0.099216], [-0.003882, -0.048116, 1.051998]],
+    [[0.367322, 0.860646, -0.227968], [0.280085, 0.672501, 0.047413], [-0.011820, 0.042940, 0.968881]],
+    [[1.255528, -0.076749, -0.178779], [-0.078411, 0.930809, 0.147602], [0.004733, 0.691367, 0.303900]],
+]
+TO_XYZ = np.array([[0.4124, 0.3576, 0.1805], [0.2126, 0.7152, 0.0722], [0.0193, 0.1192, 0.9505]])
+
+
+def cielab(colours, sight):
+    rgb = to_rgba_array(colours)[:, :3]
+    linear = np.where(rgb > 0.04045, ((rgb + 0.055) / 1.055) ** 2.4, rgb / 12.92)
+    xyz = np.clip(linear @ np.transpose(sight), 0, 1) @ TO_XYZ.T / TO_XYZ.sum(axis=1)
+    x, y, z = np.where(xyz > 0.008856, np.cbrt(xyz), 7.787 * xyz + 16 / 116).T
+    return np.column_stack([116 * y - 16, 500 * (x - y), 200 * (y - z)])
+
+
+@pytest.mark.parametrize("sight", SIGHTS)
+@pytest.mark.parametrize(("table", "least"), [("dolan2013", 14), ("straka2000", 10)])
+def test_class_colours_stay_apart(sight, table, least):
+    colours = [*class_colours(["unclassified", *hid.load_table(table).classes]), "white"]
+    assert min(np.linalg.norm(a - b) for a, b in combinations(cielab(colours, sight), 2)) > least
+
+
+def classify(data, table="dolan2013"):
+    return hid.classify(data, table=table, freezing_level=1000, mask=False)
+
+
+def shown(figure, panel, x, y):
+    (image,) = figure.axes[panel].images
+    left, right, bottom, top = image.get_extent()
+    pixels = image.get_array()
+    return pixels[
+        int((y - bottom) / (top - bottom) * pixels.shape[0]),
+        int((x - left) / (right - left) * pixels.shape[1]),
+    ]
+
+
+def legend(figure):
+    return [text.get_text() for text in figure.axes[5].get_legend().get_texts()]
+
+
+def marked(**angles):
+    """Weak echo with one strong gate: ray 9, at 5.125 km."""
+    zh = np.full((make.RAYS, make.GATES), 10.0)
+    zh[9, 20] = 45
+    return classify(make.sweep(DBZH=zh, ZDR=zh / 30, **angles))
+
+
+def test_ppi_puts_a_gate_where_it_is_and_names_its_class(tmp_path):
+    result = marked()
+    figure = plot_classes(result, tmp_path / "a.png")
+    east, north = 5.125 * np.sin(np.radians(95)), 5.125 * np.cos(np.radians(95))
+    assert (shown(figure, 0, east, north), shown(figure, 0, north, east)) == (45, 10)
+    code = int(result["HID"][9, 20])
+    patch = figure.axes[5].get_legend().get_patches()[code]
+    assert tuple(shown(figure, 4, east, north) / 255) == pytest.approx(patch.get_facecolor())
+    assert legend(figure) == [name.replace("_", " ") for name in result["HID"].attrs["flag_meanings"].split()]
+    assert imread(tmp_path / "a.png").shape[:2] == (1012, 1650)
+
+
+def test_sector_across_north_leaves_the_rest_blank():
+    figure = plot_classes(marked(azimuth=(np.arange(make.RAYS) * 5.0 - 90) % 360))
+    assert shown(figure, 0, 0, 5) == 10
+    assert shown(figure, 0, 0, -3) is np.ma.masked
+
+
+def test_rhi_past_the_zenith_has_heights_above_the_sea():
+    figure = plot_classes(
+        marked(azimuth=np.full(make.RAYS, 30.0), elevation=165 - 4.5 * np.arange(make.RAYS))
+    )
+    angle = np.radians(165 - 4.5 * 9)
+    assert shown(figure, 0, 5.125 * np.cos(angle), 0.1 + 5.125 * np.sin(angle)) == 45
+    assert "RHI at 30.0°" in figure.get_suptitle()
+    assert legend(figure)[-1] == "0 °C"
+
+
+def test_vertical_scan_is_time_against_height():
+    assert shown(plot_classes(marked(elevation=90.0)), 0, 1.0, 5.225) == 45
+
+
+def test_grid_level_and_section():
+    result = classify(make.grid())
+    assert shown(plot_classes(result, sweep=1), 0, 3, 2) == result["reflectivity"][1, 2, 3]
+    assert shown(plot_classes(result.isel(y=2)), 0, 3, 1.5) == result["reflectivity"][1, 2, 3]
+
+
+def test_default_sweep_is_the_fullest_and_a_file_can_be_drawn(tmp_path):
+    tree = classify(
+        xr.DataTree.from_dict({"sweep_0": make.sweep() * np.nan, "sweep_1": make.sweep(elevation=3.0)})
+    )
+    write_radar(tree, tmp_path / "a.h5")
+    assert "PPI at 3.0° (sweep 1)" in plot_classes(tmp_path / "a.h5").get_suptitle()
+    assert not plot_classes(tree, sweep=0).axes[0].images
+
+
+def test_a_long_legend_lists_only_the_classes_present():
+    result = classify(make.sweep(), "straka2000")
+    assert len(legend(plot_classes(result))) == np.unique(result["HID"].values[:, :30]).size
+
+
+@pytest.mark.parametrize(
+    ("name", "sweep", "message"), [("a.png", 1, "numbered 0 to 0"), ("a.nc", None, "must end in .png")]
+)
+def test_refusals(tmp_path, name, sweep, message):
+    with pytest.raises(hid.InputError, match=message):
+        plot_classes(marked(), tmp_path / name, sweep=sweep)
+    with pytest.raises(hid.InputError, match="classify it first"):
+        plot_classes(make.sweep(), tmp_path / "a.png")
+    assert not list(tmp_path.iterdir())
