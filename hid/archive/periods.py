@@ -1,5 +1,6 @@
 """Grouping volumes in time: by a user's periods, or by the monsoon rule of Dolan et al. (2013, section 4)."""
 
+import unicodedata
 import warnings
 from dataclasses import dataclass, field
 
@@ -61,9 +62,10 @@ def _groups(sheet: Sheet) -> tuple[tuple[str, ...], np.ndarray]:
     names: dict[str, tuple[int, str]] = {}
     group = np.empty(len(sheet), int)
     for row, name in enumerate(sheet.text("name")):
-        if name.casefold() in ("", EVERYTHING):
+        key = unicodedata.normalize("NFKC", name).casefold()
+        if key in ("", EVERYTHING):
             raise InputError(f"{sheet.place(row, 'name')}: give the period a name other than {name!r}")
-        group[row] = names.setdefault(name.casefold(), (len(names), name))[0]
+        group[row] = names.setdefault(key, (len(names), name))[0]
     if len(names) > MAX_GROUPS:
         raise InputError(f"{sheet.path}: has {len(names)} different names, and the limit is {MAX_GROUPS}")
     return tuple(name for _, name in names.values()), group

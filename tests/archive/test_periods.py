@@ -60,7 +60,7 @@ def test_dates_as_people_write_them(file, row):
 
 
 def test_a_spreadsheets_file(file):
-    text = "Darwin;;\n\n NAME ;Start;End\nété;2006-01-13;2006-01-14\nÉté;2006-02-01;2006-02-02\n;;\n"
+    text = "Darwin;;\n\n NAME ;Start;End\nété;2006-01-13;2006-01-14\nE\u0301té;2006-02-01;2006-02-02\n;;\n"
     assert groups(read_periods(file(text, "utf-16")), "2006-01-13", "2006-02-02") == ["été", "été"]
 
 
