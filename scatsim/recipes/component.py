@@ -123,7 +123,7 @@ class Component(Section):
     shape: Annotated[Value, values(_shape)]
     roughness: Annotated[Value | None, values(Bounds(0, 0.5))] = None
     diameters: Annotated[tuple[float, float], interval(Bounds(0.001, 200, "mm"))]
-    particles: Annotated[int, Field(ge=1, le=500)] = 8
+    particles: Annotated[int, Field(ge=1, le=500)] = 16
     orientation: Annotated[str, PlainValidator(one_of(_ORIENTATION_KEYS))] = "gaussian"
     canting: Annotated[Value | None, values(Bounds(0, 180, "degrees"))] = None
     canting_mean: Annotated[Value | None, values(Bounds(0, 90, "degrees"))] = None
