@@ -1,6 +1,15 @@
-from .classifier import GateClasses, classify_gates
+from .classifier import GateClasses, classify_gates, explain_gate
 from .common.errors import DataWarning, InputError
 from .pipeline import classify
 from .table import Table, load_table
 
-__all__ = ["DataWarning", "GateClasses", "InputError", "Table", "classify", "classify_gates", "load_table"]
+__all__ = [
+    "DataWarning",
+    "GateClasses",
+    "InputError",
+    "Table",
+    "classify",
+    "classify_gates",
+    "explain_gate",
+    "load_table",
+]

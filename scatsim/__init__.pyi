@@ -10,6 +10,7 @@ from .recipes import load_recipe
 from .scattering import Scattering, echo, scatter, scatter_all
 from .shapes import axis_ratio
 from .solvers.bodies import ConvergenceError
+from .spectra import spectra_variables
 from .tables import make_table
 from .tmatrix import TMatrix, solve
 
@@ -44,4 +45,5 @@ __all__ = [
     "scatter_all",
     "simulate",
     "solve",
+    "spectra_variables",
 ]

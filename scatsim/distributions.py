@@ -29,7 +29,7 @@ def _gamma_integral(
     log_n0: ArrayLike, power: Floats, slope: Floats, low: ArrayLike, high: ArrayLike
 ) -> Floats:
     """∫ exp(log_n0) D^power exp(−slope·D) dD from ``low`` to ``high``."""
-    order, start, end = power + 1, slope * low, slope * np.maximum(high, low)
+    order, start, end = power + 1, slope * np.asarray(low), slope * np.maximum(high, low)
     tail = gammaincc(order, start) - gammaincc(order, end)
     share = np.where(start > order, tail, gammainc(order, end) - gammainc(order, start))
     return np.exp(log_n0 + gammaln(order) - order * np.log(slope)) * share
@@ -174,7 +174,7 @@ class Binned(Distribution):
 
     def __init__(self, edges: ArrayLike, concentration: ArrayLike) -> None:
         self.edges = within("a bin edge", edges, 0, unit="mm")
-        self.concentration = np.ma.filled(np.ma.asarray(concentration, dtype=float), np.nan)
+        self.concentration: Floats = np.ma.filled(np.ma.asarray(concentration, dtype=float), np.nan)
         if self.edges.ndim != 1 or self.edges.size < 2 or (np.diff(self.edges) <= 0).any():
             raise InputError("bin edges must be one increasing list of diameters")
         if self.concentration.shape[-1:] != (self.edges.size - 1,):

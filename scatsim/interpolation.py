@@ -11,7 +11,7 @@ from numpy.polynomial.chebyshev import chebvander
 from scatsim.checks import Complexes, Floats
 from scatsim.solvers.farfield import amplitude_error
 
-_MOST_NODES = 33
+_MOST_NODES = 97
 _INSIDE = 1e-9  # the end nodes stand this far inside a piece, on its own side of a step
 _NARROWEST = 1e-6
 _PROBES = np.cos(np.linspace(0, np.pi, 19))
@@ -24,7 +24,7 @@ def _nodes(count: int) -> Floats:
 
 @cache
 def _to_coefficients(count: int) -> Floats:
-    return np.linalg.inv(chebvander(_nodes(count), count - 1))
+    return np.asarray(np.linalg.inv(chebvander(_nodes(count), count - 1)), dtype=float)
 
 
 def padded(series: Complexes, terms: int) -> Complexes:
@@ -45,24 +45,23 @@ def _at_probes(terms: int) -> Complexes:
 
 @dataclass(eq=False)
 class Piece:
-    """Amplitude series over D³ at the nodes from ``low`` to ``high``; each refinement halves their spacing."""
+    """Amplitude series over D³ at the nodes from ``low`` to ``high``; a refinement keeps the old nodes."""
 
     low: float
     high: float
     values: Complexes = field(default_factory=lambda: np.zeros((0, 2, 2, 1), complex))
     error: float = np.inf
+    previous_error: float = np.inf
+    next_count: int = 2
 
     def wanted(self) -> Floats:
         """The diameters to solve next. The ends come first, so that an impossible size is met early."""
-        nodes = _nodes(self._next_count())[self._is_new()]
+        nodes = _nodes(self.next_count)[self._is_new()]
         diameter = self.low + (self.high - self.low) * (nodes + 1) / 2
         return np.clip(diameter, self.low * (1 + _INSIDE) + 1e-4 * (self.low == 0), self.high * (1 - _INSIDE))
 
-    def _next_count(self) -> int:
-        return {0: 2, 2: 5}.get(len(self.values), 2 * len(self.values) - 1)
-
     def _is_new(self) -> np.ndarray:
-        new = np.ones(self._next_count(), bool)
+        new = np.ones(self.next_count, bool)
         if len(self.values):
             new[:: (len(new) - 1) // (len(self.values) - 1)] = False
         return new
@@ -75,8 +74,7 @@ class Piece:
         values[new] = padded(series[..., :used], terms) / self.wanted()[:, None, None, None] ** 3
         values[~new] = padded(self.values, terms)
         self.values = values
-        if len(values) > 2:
-            self.error = self._tail_error()
+        self.previous_error, self.error = self.error, self._tail_error() if len(values) > 2 else np.inf
 
     def _tail_error(self) -> float:
         """The last two Chebyshev coefficients, against the amplitudes at every node."""
@@ -91,11 +89,21 @@ class Piece:
         """Nothing if it is good enough; else itself, to be refined, or its two halves."""
         if self.error <= tolerance:
             return []
-        hopeless = len(self.values) == (_MOST_NODES + 1) // 2 and self.error > 3 * tolerance**0.5
-        if len(self.values) < _MOST_NODES and not hopeless:
+        gaps = len(self.values) - 1
+        needed = self._gaps_needed(tolerance)
+        factor = 4 if gaps == 1 else 3 if 2 * gaps < needed <= 3 * gaps else 2
+        if gaps * factor < _MOST_NODES and (gaps < 32 or needed < _MOST_NODES):
+            self.next_count = gaps * factor + 1
             return [self]
         middle = (self.low + self.high) / 2
         return [Piece(self.low, middle), Piece(middle, self.high)]
+
+    def _gaps_needed(self, tolerance: float) -> float:
+        """Between nodes, if the coefficients go on falling at the rate of the last refinement."""
+        gaps = len(self.values) - 1
+        if gaps < 8 or not self.error < self.previous_error < np.inf:
+            return np.inf
+        return gaps * (1 + 0.5 * np.log(self.error / tolerance) / np.log(self.previous_error / self.error))
 
     @property
     def is_too_narrow(self) -> bool:
@@ -110,8 +118,8 @@ class Piece:
 
 def smooth_pieces(law: Callable[[Floats], Floats], low: float, high: float, depth: int = 12) -> list[float]:
     """Edges from ``low`` to ``high`` between which the columns of ``law(D)`` have no step and no kink."""
-    values = law(Piece(low, high, np.zeros((65, 2, 2, 1), complex)).wanted())
     nodes = _nodes(129)[1::2]
+    values = law(low + (high - low) * (nodes + 1) / 2)
     tail = np.abs(chebvander(nodes, 63)[:, 48:].T @ values).max(axis=0) / 32
     if depth == 0 or np.all(tail <= 1e-8 * np.abs(values).max(axis=0)):
         return [low, high]

@@ -1,9 +1,9 @@
-"""Permittivity of water, ice and their mixtures. The time factor is exp(−iωt): loss is a positive imaginary part."""
+"""Permittivity of water, ice and their mixtures. With exp(−iωt), loss is a positive imaginary part."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
@@ -23,7 +23,7 @@ def water_liebe1991(gigahertz: Floats, celsius: Floats) -> Complexes:
     static = 77.66 - 103.3 * theta
     middle, optical = 0.0671 * static, 3.52 + 7.52 * theta
     relaxation = polyval(theta, [20.2, 146.4, 316])
-    slow = (static - middle) / (1 - 1j * gigahertz / relaxation)
+    slow: Any = (static - middle) / (1 - 1j * gigahertz / relaxation)
     return optical + slow + (middle - optical) / (1 - 1j * gigahertz / (39.8 * relaxation))
 
 
@@ -35,7 +35,8 @@ def water_ray1972(gigahertz: Floats, celsius: Floats) -> Complexes:
     spread = 0.0609265 - 16.8129 / (celsius + 273)
     relaxation = 0.00033836 * np.exp(2513.98 / (celsius + 273))
     conduction = 1j * 12.5664e8 * centimetres / 18.8496e10
-    return optical + (static - optical) / (1 + (-1j * relaxation / centimetres) ** (1 - spread)) + conduction
+    cole_cole: Any = 1 + (-1j * relaxation / centimetres) ** (1 - spread)
+    return optical + (static - optical) / cole_cole + conduction
 
 
 def water_turner2016(gigahertz: Floats, celsius: Floats) -> Complexes:
@@ -112,8 +113,8 @@ def refractive_index(material: MaterialLike, wavelength: ArrayLike) -> Complexes
         ) from None
     if (index.imag < 0).any():
         raise InputError(
-            f"refractive index {index[index.imag < 0].flat[0]:g} has a negative imaginary part, which amplifies "
-            "the wave with the time factor exp(-iωt) used here; if the material absorbs, change that sign"
+            f"refractive index {index[index.imag < 0].flat[0]:g} has a negative imaginary part, "
+            "which amplifies the wave with the time factor exp(-iωt) used here; if the material absorbs, change that sign"
         )
     positive("the real part of a refractive index", index.real)
     within("the imaginary part of a refractive index", index.imag, 0)
@@ -159,7 +160,7 @@ class Ice(Material):
 
 @dataclass(frozen=True)
 class Mixture(Material):
-    """``inclusion`` filling ``fraction`` of the volume of ``matrix``, by ``maxwell_garnett`` or ``bruggeman``."""
+    """``inclusion`` as a volume ``fraction`` of ``matrix``, by ``maxwell_garnett`` or ``bruggeman``."""
 
     matrix: MaterialLike
     inclusion: MaterialLike

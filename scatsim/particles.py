@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from hid.common.errors import InputError
 from scatsim import shapes
-from scatsim.checks import Floats, checked_wavelength, chosen, within
+from scatsim.checks import Floats, checked_wavelength, within
 from scatsim.materials import MaterialLike, refractive_index
 from scatsim.solvers.bodies import Bodies, make_bodies, semi_axes
 
@@ -26,10 +26,7 @@ def _at(law: Any, diameter: Floats) -> Any:
 
 
 def _is_outline(shape: object) -> bool:
-    return isinstance(shape, str) and chosen("shape law", shape, _SHAPE_NAMES) == shapes.OUTLINE
-
-
-_SHAPE_NAMES = {name: name for name in (*shapes.LAWS, shapes.OUTLINE)}
+    return isinstance(shape, str) and shapes.shape_name(shape) == shapes.OUTLINE
 
 
 def _ratio(shape: Law | str, diameter: Floats) -> Floats:
@@ -139,7 +136,7 @@ class Hydrometeor:
         """The sizes at which a named shape law has a step or a kink."""
         if not isinstance(self.shape, str) or _is_outline(self.shape):
             return []
-        return list(chosen("shape law", self.shape, shapes.LAWS).breaks)
+        return list(shapes.LAWS[shapes.shape_name(self.shape)].breaks)
 
     def _has_own_laws(self) -> bool:
         core = () if self.core is None else vars(self.core).values()

@@ -62,7 +62,7 @@ def _cut(values: Floats, edges: Floats, d_max: Floats) -> None:
 
 
 def gamma_integrals(gamma: Gamma, edges: Floats, integrands: Floats) -> Floats:
-    """∫ N(D)·integrand dD, from ``integrands`` (node, column) at the nodes of ``edges``: (distribution, column)."""
+    """∫ N(D)·integrand dD for each distribution, and each column of ``integrands`` at the panels' nodes."""
     diameter, weight = nodes_and_weights(edges)
     basis, weighted = (
         np.array([np.ones_like(diameter), np.log(diameter), -diameter]),

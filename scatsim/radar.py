@@ -14,7 +14,17 @@ from scatsim.orientation import Orientation, averaging_weights, gauss_legendre
 if TYPE_CHECKING:
     import pandas as pd
 
-VARIABLES = ("zh", "zdr", "kdp", "rhohv", "delta", "ldr", "ah", "adp")
+UNITS = {
+    "zh": "dBZ",
+    "zdr": "dB",
+    "kdp": "degrees/km",
+    "rhohv": "1",
+    "delta": "degrees",
+    "ldr": "dB",
+    "ah": "dB/km",
+    "adp": "dB/km",
+}
+VARIABLES = tuple(UNITS)
 #: The |K|² with which reflectivity is defined, at every wavelength.
 WATER_FACTOR = 0.93
 _MOMENTS = ("hh", "vv", "hv", "hhvv", "forward_h", "forward_v")
@@ -155,7 +165,7 @@ class Echo:
 @cache
 def _at_nodes(terms: int) -> Floats:
     """Chebyshev polynomials at as many Gauss nodes in cos θ as the product of two series needs."""
-    return np.polynomial.chebyshev.chebvander(gauss_legendre(2 * terms - 1)[0], terms - 1).T.copy()
+    return np.cos(np.outer(np.arange(terms), np.arccos(gauss_legendre(2 * terms - 1)[0])))
 
 
 def angular_products(series: Complexes) -> Floats:
@@ -181,7 +191,7 @@ def view_weights(orientation: Orientation, elevation: ArrayLike, products: Float
 
 
 def averaged(products: Floats, weights: Floats) -> Floats:
-    """The nine real moments (…, body, moment) of the bodies, over the orientations that ``weights`` stand for.
+    """The nine real moments (…, body, moment) of the bodies, averaged over orientation by ``weights``.
 
     With the axis turned by ψ about the beam, S_hh and S_vv are s ± d·cos 2ψ, and S_hv is d·sin 2ψ.
     """

@@ -39,7 +39,8 @@ class Scattering:
 
     def __repr__(self) -> str:
         low, high = self.hydrometeor.sizes
-        return f"Scattering({self._prefix}{low:g} to {high:g} mm at {self.wavelength:g} mm, error {self.error:.1g})"
+        what = f"{self._prefix}{low:g} to {high:g} mm at {self.wavelength:g} mm"
+        return f"Scattering({what}, error {self.error:.1g})"
 
     def particles(
         self, diameters: ArrayLike, orientation: Orientation = ALIGNED, elevation: ArrayLike = 0.0

@@ -25,7 +25,8 @@ _THURAI_LARGE = Polynomial([1.065, -6.25e-2, -3.99e-3, 7.66e-4, -4.095e-5])
 _PRUPPACHER_PITTER = {0.5: 1, 1: 0.98, 2: 0.906, 3: 0.844, 4: 0.762, 5: 0.701, 6: 0.655, 7: 0.621, 8: 0.583}
 # Upper end of each size class: its mean axis ratio.
 _KNIGHT = {
-    5: 0.86, 15: 0.85, 20: 0.81, 25: 0.78, 30: 0.74, 35: 0.76, 40: 0.84, 45: 0.79, 50: 0.76, 55: 0.71, 60: 0.70,
+    5: 0.86, 15: 0.85, 20: 0.81, 25: 0.78, 30: 0.74, 35: 0.76,
+    40: 0.84, 45: 0.79, 50: 0.76, 55: 0.71, 60: 0.70,
 }  # fmt: skip
 # Chuang and Beard (1990): diameter, then c0 to c10 times 10⁴, with θ counted from the top of the drop.
 _CHUANG_BEARD = {
@@ -103,6 +104,15 @@ def axis_ratio(law: str, diameter: ArrayLike) -> Floats:
     """Axis ratio by the named law; a diameter (mm) beyond the law's range is refused."""
     shape = chosen("shape law", law, LAWS)
     return shape.ratio(within(f"a diameter with the shape law {law}", diameter, 0, shape.max_diameter, "mm"))
+
+
+def shape_name(name: str) -> str:
+    """The name of a law, or of the outline, as it is spelt here."""
+    return chosen("shape law", name, {known: known for known in (*LAWS, OUTLINE)})
+
+
+def largest_diameter(name: str) -> float:
+    return MAX_OUTLINE_DIAMETER if shape_name(name) == OUTLINE else LAWS[shape_name(name)].max_diameter
 
 
 def outline_chuang_beard1990(diameter: ArrayLike) -> Floats:

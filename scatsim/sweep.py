@@ -12,14 +12,13 @@ from hid.common.errors import InputError
 from scatsim.checks import Floats
 from scatsim.interpolation import Piece, smooth_pieces
 from scatsim.particles import Hydrometeor
-from scatsim.solvers.bodies import BODY, Bodies, ConvergenceError, scaled_axes
+from scatsim.solvers.bodies import BODY, Bodies, ConvergenceError
 from scatsim.solvers.policy import amplitudes
 
 Progress = Callable[[int, int], None]
 
 MAX_SOLVES = 20_000  # for one hydrometeor
-_PHASE = 12.0  # of a wave in the particle, over one piece: no resonance then falls far from a node
-_TYPICAL_NODES = 17
+_TYPICAL_NODES = 33
 
 
 @dataclass(eq=False)
@@ -50,17 +49,10 @@ class Swept:
 
     def first_pieces(self) -> list[Piece]:
         low, high = self.hydrometeor.sizes
-        bodies = self.bodies(np.linspace(low, high, 257))
+        self.bodies(np.linspace(low, high, 257))  # refuses a law that fails somewhere
         edges = [low, *(size for size in self.hydrometeor._named_breaks() if low < size < high), high]
         if self.hydrometeor._has_own_laws():
             edges = [edge for ends in pairwise(sorted(edges)) for edge in smooth_pieces(self._laws, *ends)]
-        if (
-            not bodies["core_diameter"].any()
-            or np.minimum(bodies["index"].imag, bodies["core_index"].imag).any()
-        ):
-            parts = min(int(np.ptp(np.maximum(*scaled_axes(bodies)) * bodies["index"].real) / _PHASE) + 1, 64)
-            clear = np.all(bodies["index"].imag < 0.02)
-            edges += np.linspace(low, high, parts + 1).tolist() if clear else []
         return [piece for ends in pairwise(sorted(set(edges))) if not (piece := Piece(*ends)).is_too_narrow]
 
     def _laws(self, diameter: Floats) -> Floats:
@@ -127,8 +119,8 @@ def _successors(one: Swept, piece: Piece, tolerance: float) -> list[Piece]:
         one.pieces.append(piece)
     elif piece.is_too_narrow or one.solves > MAX_SOLVES:
         raise ConvergenceError(
-            f"{one.prefix}at wavelength {one.wavelength:.4g} mm the amplitudes change too fast with size near "
-            f"{piece.low:.4g} mm to be interpolated; limit the sizes, or solve the particles one by one"
+            f"{one.prefix}at wavelength {one.wavelength:.4g} mm the amplitudes change too fast with size "
+            f"near {piece.low:.4g} mm to be interpolated; limit the sizes, or solve the particles one by one"
         )
     return successors
 

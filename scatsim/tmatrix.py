@@ -24,7 +24,7 @@ class TMatrix:
     _modes: Complexes = field(repr=False)
 
     def block(self, m: int) -> Complexes:
-        """The symmetric matrix of azimuthal mode ``m`` ≥ 0: the M waves of degree max(m, 1) and up, then the N waves.
+        """The symmetric matrix of azimuthal mode ``m``: the M waves from degree max(m, 1), then the N waves.
 
         For a sphere its diagonal holds Mie's −bₙ, then −aₙ.
         """

@@ -1,7 +1,7 @@
 """Particles as the solvers take them: one record each, in mm, and what comes back."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -68,10 +68,10 @@ def is_sphere(bodies: Bodies) -> NDArray[np.bool_]:
     return (bodies["axis_ratio"] == 1) & (bodies["core_axis_ratio"] == 1) & (bodies["outline"] == 0)
 
 
-def make_bodies(**fields: object) -> Bodies:
+def make_bodies(**fields: Any) -> Bodies:
     """Records from fields that broadcast. A core that is no separate layer is merged with its shell."""
     try:
-        shape = np.broadcast_shapes(*(np.shape(value) for value in fields.values()))  # type: ignore[arg-type]
+        shape = np.broadcast_shapes(*(np.shape(value) for value in fields.values()))
     except ValueError as error:
         raise InputError(f"the properties of the particles do not broadcast: {error}") from None
     bodies = np.zeros(shape, BODY)
@@ -87,7 +87,7 @@ def make_bodies(**fields: object) -> Bodies:
 
 def _merge_layers(bodies: Bodies) -> None:
     filling = np.divide(scaled_axes(bodies, "core_"), scaled_axes(bodies))
-    _refuse(bodies, (filling > 1 + _SAME).any(axis=0), "has a core that pokes out of its shell")
+    _refuse(bodies, filling.max(axis=0) > 1 + _SAME, "has a core that pokes out of its shell")
     _refuse(
         bodies, (bodies["core_diameter"] > 0) & (bodies["outline"] > 0), "must be a spheroid to have a core"
     )

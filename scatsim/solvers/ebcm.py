@@ -7,6 +7,7 @@ import numpy as np
 from hid.common.jit import kernel
 from scatsim.checks import Complexes, Floats
 from scatsim.solvers.farfield import amplitude_error, amplitude_samples
+from scatsim.solvers.lanes import WIDTH, load, spread, total
 from scatsim.solvers.surfaces import spheroid
 from scatsim.solvers.waves import (
     angular_functions,
@@ -23,10 +24,10 @@ CHECK_STEP = 2
 
 @kernel
 def _reactions(outgoing: Floats, fields: Floats, weight: Floats) -> Complexes:
-    """∮ n·(A × curl B − B × curl A) dS, with axes (A regular or outgoing, field B, wave A): RgQ and Q, transposed."""
-    points = len(weight)
+    """RgQ and Q: ∮ n·(A × curl B − B × curl A) dS, with axes (A regular or outgoing, field B, wave A)."""
+    points, size = len(weight), 4 * len(weight)
     out = np.empty((2, fields.shape[1], outgoing.shape[1]), np.complex128)
-    paired = np.empty((2, 4 * points))
+    paired = np.empty((2, size))
     for b in range(fields.shape[1]):
         for part in range(4):
             sign = 1.0 if part < 2 else -1.0
@@ -35,14 +36,14 @@ def _reactions(outgoing: Floats, fields: Floats, weight: Floats) -> Complexes:
                 paired[0, at] = sign * weight[i] * fields[0, b, opposite]
                 paired[1, at] = sign * weight[i] * fields[1, b, opposite]
         for a in range(outgoing.shape[1]):
-            j_real = j_imag = y_real = y_imag = 0.0
-            for i in range(4 * points):
-                j_real += outgoing[0, a, i] * paired[0, i]
-                j_imag += outgoing[0, a, i] * paired[1, i]
-                y_real += outgoing[1, a, i] * paired[0, i]
-                y_imag += outgoing[1, a, i] * paired[1, i]
-            out[0, b, a] = complex(j_real, j_imag)
-            out[1, b, a] = complex(j_real - y_imag, j_imag + y_real)
+            j_re = j_im = y_re = y_im = spread(0.0)
+            for group in range(size // WIDTH):
+                i = WIDTH * group
+                j, y = load(outgoing, a * size + i), load(outgoing, (outgoing.shape[1] + a) * size + i)
+                re, im = load(paired, i), load(paired, size + i)
+                j_re, j_im, y_re, y_im = j_re + j * re, j_im + j * im, y_re + y * re, y_im + y * im
+            out[0, b, a] = complex(total(j_re), total(j_im))
+            out[1, b, a] = complex(total(j_re - y_im), total(j_im + y_re))
     return out
 
 
@@ -104,7 +105,7 @@ def ebcm(a: float, b: float, index: complex, rule: Floats, order: int, kept: int
     for m in range(min(modes, order + 1)):
         angular = angular_functions(m, order, polar[1])
         for block in range(2):
-            waves = block_waves(m, order, block, np.int64(2))
+            waves = block_waves(m, order, block, out.shape[2])
             exterior = surface_waves(waves, angular, outside, polar, complex(1.0))
             q = _reactions(exterior, surface_waves(waves, angular, inside, polar, index), surface[4])
             for lower in range(2):
@@ -120,7 +121,7 @@ def ebcm(a: float, b: float, index: complex, rule: Floats, order: int, kept: int
 @kernel
 def _asymmetry(matrix: Complexes) -> float:
     """The breach of reciprocity, which shows errors of quadrature and rounding that both orders share."""
-    breach = total = 0.0
+    breach = power = 0.0
     for m in range(matrix.shape[0]):
         for block in range(matrix.shape[1]):
             for j in range(matrix.shape[2]):
@@ -128,8 +129,8 @@ def _asymmetry(matrix: Complexes) -> float:
                     element = matrix[m, block, j, k]
                     difference = element - matrix[m, block, k, j]
                     breach += difference.real**2 + difference.imag**2
-                    total += element.real**2 + element.imag**2
-    return (breach / total) ** 0.5
+                    power += element.real**2 + element.imag**2
+    return (breach / power) ** 0.5
 
 
 @kernel
@@ -148,5 +149,5 @@ def ebcm_samples(
             for i in range(len(cosine)):
                 samples[body, k // 2, k % 2, i] = found[k // 2, k % 2, i]
                 change[k // 2, k % 2, i] -= found[k // 2, k % 2, i]
-        errors[body] = max(amplitude_error(change, found), _asymmetry(matrices[0]))
+        errors[body] = max(amplitude_error(change, found), 3 * _asymmetry(matrices[0]))
     return samples, errors

@@ -17,7 +17,7 @@ TRUNCATION_SHARE = 0.1
 def truncation(equatorial: ArrayLike, polar: ArrayLike, tolerance: float) -> NDArray[np.intp]:
     """The order, and the number of azimuthal modes, that hold the far field (after Wiscombe 1980)."""
     size = np.array([np.maximum(equatorial, polar), equatorial])
-    margin = max(math.log(tolerance) / math.log(1e-4), 1) ** (2 / 3)
+    margin = max(math.log(tolerance) / math.log(1e-4), 0.75) ** (2 / 3)
     return (size + margin * (4 * np.cbrt(size) + 2.4)).astype(np.intp)
 
 

@@ -30,7 +30,7 @@ def _first_order(axes: Floats, index: Complexes) -> Indices:
 def _points(axes: Floats, order: Indices) -> Indices:
     """Quadrature points on half a meridian, from the distance of the integrands' poles."""
     distance = np.arctanh(np.sqrt(np.minimum(axes.min(axis=1) / axes.max(axis=1), 0.999)))
-    needed = np.maximum(0.6 * order + (5 + 0.5 * order) / distance, order + 1)
+    needed = np.maximum(0.6 * order + (6 + 0.5 * order) / distance, order + 1)
     return 4 * np.ceil(needed / 4 - 0.2).astype(np.intp)
 
 
@@ -75,7 +75,8 @@ def converge(bodies: Bodies, pending: Indices, tolerance: float, tick: Tick) -> 
             if good.all():
                 solved.append(found)
             elif good.any():
-                solved.append(Solved(*(field[good] for field in found[:3]), NAME, found.resolution))
+                at, samples = found.positions[good], found.samples[good]
+                solved.append(Solved(at, samples, found.error[good], NAME, found.resolution))
         stalled, best = np.where(error < 0.9 * best, 0, stalled + 1), np.fmin(best, error)
         tick(int(np.sum(error <= tolerance)))
         order[pending] += np.maximum(CHECK_STEP, order[pending] // 8)

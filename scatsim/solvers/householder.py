@@ -1,7 +1,7 @@
 """Complex least squares by Householder reflections, in stages, dropping columns that add nothing.
 
 LAPACK cannot skip the zero blocks of a two-layer system, and is several times slower at these sizes.
-A matrix has the axes (real or imaginary, column, row).
+A matrix has the axes (real or imaginary, column, row), and a multiple of eight rows.
 """
 
 import math
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from hid.common.jit import kernel
 from scatsim.checks import Complexes, Floats
+from scatsim.solvers.lanes import WIDTH, load, spread, store, total
 
 #: A column whose independent part is smaller is rounding noise. Columns are scaled to about one.
 _NOISE = 1e-12
@@ -19,34 +20,49 @@ _NOISE = 1e-12
 @kernel
 def _reflect(matrix: Floats, v: Floats, first_column: int, first_row: int) -> None:
     """Apply 1 − v·vᴴ to the columns from ``first_column`` on. ``v`` is zero above ``first_row``."""
-    rows = range(np.uint64(first_row // 8 * 8), np.uint64(matrix.shape[2]))
-    for c in range(np.uint64(first_column), np.uint64(matrix.shape[1])):
-        real = imag = 0.0
-        for i in rows:
-            real += v[0, i] * matrix[0, c, i] + v[1, i] * matrix[1, c, i]
-            imag += v[0, i] * matrix[1, c, i] - v[1, i] * matrix[0, c, i]
-        for i in rows:
-            matrix[0, c, i] -= real * v[0, i] - imag * v[1, i]
-        for i in rows:
-            matrix[1, c, i] -= real * v[1, i] + imag * v[0, i]
+    _, columns, rows = matrix.shape
+    first, half = first_row // WIDTH, columns * rows
+    for c in range(first_column, columns):
+        re_re = im_im = re_im = im_re = spread(0.0)
+        for group in range(first, rows // WIDTH):
+            i = WIDTH * group
+            v_re, v_im, re, im = (
+                load(v, i),
+                load(v, rows + i),
+                load(matrix, c * rows + i),
+                load(matrix, half + c * rows + i),
+            )
+            re_re, im_im, re_im, im_re = (
+                re_re + v_re * re,
+                im_im + v_im * im,
+                re_im + v_re * im,
+                im_re + v_im * re,
+            )
+        real, imag = spread(total(re_re + im_im)), spread(total(re_im - im_re))
+        for group in range(first, rows // WIDTH):
+            i = WIDTH * group
+            v_re, v_im, at = load(v, i), load(v, rows + i), c * rows + i
+            store(matrix, at, load(matrix, at) - real * v_re + imag * v_im)
+            store(matrix, half + at, load(matrix, half + at) - real * v_im - imag * v_re)
 
 
 @kernel
 def triangulate(matrix: Floats, count: int) -> NDArray[np.int64]:
-    """Make the first ``count`` columns triangular in place, and return the column whose pivot each row holds."""
+    """Make the first ``count`` columns triangular in place, and return each row's pivot column."""
     pivots, row = np.empty(count, np.int64), 0
     v = np.zeros((2, matrix.shape[2]))
     for column in range(count):
         square = 0.0
-        for i in range(row, matrix.shape[2]):
+        for i in range(np.uint64(row), np.uint64(matrix.shape[2])):
             square += matrix[0, column, i] ** 2 + matrix[1, column, i] ** 2
         norm = math.sqrt(square)
         if norm < _NOISE:
             continue
         top = complex(matrix[0, column, row], matrix[1, column, row])
-        shift = top * (norm / abs(top)) if abs(top) > 0 else complex(norm)
-        scale = 1 / math.sqrt(norm * (norm + abs(top)))
-        for i in range(row, matrix.shape[2]):
+        size = math.sqrt(top.real**2 + top.imag**2)
+        shift = top * (norm / size) if size > 0 else complex(norm)
+        scale = 1 / math.sqrt(norm * (norm + size))
+        for i in range(np.uint64(row), np.uint64(matrix.shape[2])):
             v[0, i], v[1, i] = matrix[0, column, i] * scale, matrix[1, column, i] * scale
         v[0, row], v[1, row] = (top + shift).real * scale, (top + shift).imag * scale
         _reflect(matrix, v, column, row)
@@ -59,10 +75,14 @@ def triangulate(matrix: Floats, count: int) -> NDArray[np.int64]:
 @kernel
 def back_substitute(matrix: Floats, pivots: NDArray[np.int64], weights: Complexes, first: int) -> None:
     """Set the ``weights`` (case, first + column) of the pivot columns so that their rows sum to zero."""
-    for case in range(len(weights)):
-        for row in range(len(pivots) - 1, -1, -1):
-            column, total = pivots[row], 0j
-            for c in range(column + 1, matrix.shape[1]):
-                total += complex(matrix[0, c, row], matrix[1, c, row]) * weights[case, first + c]
-            pivot = complex(matrix[0, column, row], matrix[1, column, row])
-            weights[case, first + column] = -total * pivot.conjugate() * (1 / (pivot.real**2 + pivot.imag**2))
+    line = np.empty(matrix.shape[1], np.complex128)
+    for row in range(len(pivots) - 1, -1, -1):
+        column = pivots[row]
+        for c in range(column, matrix.shape[1]):
+            line[c] = complex(matrix[0, c, row], matrix[1, c, row])
+        inverse = -line[column].conjugate() * (1 / (line[column].real ** 2 + line[column].imag ** 2))
+        for case in range(len(weights)):
+            rest = 0j
+            for c in range(np.uint64(column + 1), np.uint64(matrix.shape[1])):
+                rest += line[c] * weights[case, np.uint64(first) + c]
+            weights[case, first + column] = rest * inverse

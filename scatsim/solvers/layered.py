@@ -23,11 +23,12 @@ def layers(body: Bodies) -> list[Layer]:
         return [
             Layer(radius, radius, complex(body["index"][0]), outline_chuang_beard1990(body["diameter"][0]))
         ]
-    prefixes = ("", "core_") if body["core_diameter"][0] else ("",)
-    return [
-        Layer(*(float(axis[0]) for axis in scaled_axes(body, prefix)), complex(body[f"{prefix}index"][0]))
-        for prefix in prefixes
-    ]
+    return [_layer(body, prefix) for prefix in (("", "core_") if body["core_diameter"][0] else ("",))]
+
+
+def _layer(body: Bodies, prefix: str) -> Layer:
+    equatorial, polar = scaled_axes(body, prefix)
+    return Layer(equatorial.item(), polar.item(), body[f"{prefix}index"].item())
 
 
 def _sizes(parts: list[Layer]) -> tuple[float, float]:
@@ -52,7 +53,7 @@ def _error(change: float, residual: float, previous_residual: float, size: float
 
     The residual alone is no bound: for a small particle the error can be thousands of times larger.
     """
-    error = max(3 * change * min(residual / previous_residual, 1), 20 * residual**2 / min(size, 1) ** 1.5)
+    error = max(5 * change * min(residual / previous_residual, 1), 20 * residual**2 / min(size, 1) ** 1.5)
     return error if np.isfinite(error + residual) else np.inf
 
 

@@ -1,4 +1,4 @@
-"""The program that calls pytmatrix. It appends each particle's amplitudes to a file as soon as it has them."""
+"""The program that calls pytmatrix. It writes each particle's amplitudes as soon as it has them."""
 
 import sys
 from pathlib import Path

@@ -10,9 +10,10 @@ import numpy as np
 
 from hid.common.jit import inlined, kernel
 from scatsim.checks import Floats
+from scatsim.solvers.lanes import WIDTH, load, spread, store
 
-# Pairs of a ring and a point are taken this many at a time. A constant lets the compiler vectorise over them.
-_LANES = 64
+# Pairs of a ring and a point are taken this many at a time: a constant lets the compiler vectorise.
+_PAIRS = 8 * WIDTH
 _TAYLOR = np.array([1 / math.factorial(power) for power in range(12, -1, -1)])
 
 
@@ -30,14 +31,14 @@ def _wave(real: float, imag: float) -> tuple[float, float]:
 
 @kernel
 def _dipoles(pairs: Floats, k: complex, cos: float, sin: float, out: Floats) -> None:
-    """At each point, from the dipole p at one azimuth of its ring: E_t, F_φ (even in azimuth), E_φ, F_t (odd).
+    """At each point, from the dipole p at one azimuth of its ring: E_t, F_φ (even), E_φ, F_t (odd).
 
     E = (k² + ∇∇)·p·g and F = curl(p·g), where g = exp(ikR)/R.
     """
     ik, k2 = 1j * k, k * k
-    for j in range(_LANES):
-        rho, dz, t_rho, t_z = pairs[j], pairs[_LANES + j], pairs[2 * _LANES + j], pairs[3 * _LANES + j]
-        radius, p_rho, p_z = pairs[4 * _LANES + j], pairs[5 * _LANES + j], pairs[6 * _LANES + j]
+    for j in range(_PAIRS):
+        rho, dz, t_rho, t_z = pairs[j], pairs[_PAIRS + j], pairs[2 * _PAIRS + j], pairs[3 * _PAIRS + j]
+        radius, p_rho, p_z = pairs[4 * _PAIRS + j], pairs[5 * _PAIRS + j], pairs[6 * _PAIRS + j]
         dx, dy = rho - radius * cos, radius * sin
         distance = math.sqrt(dx * dx + dy * dy + dz * dz)
         near = 1 / distance
@@ -50,30 +51,27 @@ def _dipoles(pairs: Floats, k: complex, cos: float, sin: float, out: Floats) -> 
         t_p, t_r = t_rho * p_rho * cos + t_z * p_z, t_rho * dx + t_z * dz
         f_phi = dz * p_rho * cos - dx * p_z
         f_t = sin * (t_z * p_rho * rho - t_rho * (radius * p_z + dz * p_rho))
-        out[j], out[_LANES + j] = a.real * t_p + b_real * t_r, a.imag * t_p + b_imag * t_r
-        out[2 * _LANES + j], out[3 * _LANES + j] = c.real * f_phi, c.imag * f_phi
-        out[4 * _LANES + j] = a.real * p_rho * sin - b_real * dy
-        out[5 * _LANES + j] = a.imag * p_rho * sin - b_imag * dy
-        out[6 * _LANES + j], out[7 * _LANES + j] = c.real * f_t, c.imag * f_t
+        out[j], out[_PAIRS + j] = a.real * t_p + b_real * t_r, a.imag * t_p + b_imag * t_r
+        out[2 * _PAIRS + j], out[3 * _PAIRS + j] = c.real * f_phi, c.imag * f_phi
+        out[4 * _PAIRS + j] = a.real * p_rho * sin - b_real * dy
+        out[5 * _PAIRS + j] = a.imag * p_rho * sin - b_imag * dy
+        out[6 * _PAIRS + j], out[7 * _PAIRS + j] = c.real * f_t, c.imag * f_t
 
 
 @kernel
-def _fourier_sums(weights: Floats, samples: Floats, out: Floats) -> None:
-    """Σ weights × samples over the nodes, whose number is a multiple of four, for the even and odd rows."""
-    for j in range(8 * _LANES):
-        out[j] = 0.0
-    for odd in range(2):
-        for four in range(weights.shape[1] // 4):
-            q = 4 * four
-            w0, w1, w2, w3 = weights[odd, q], weights[odd, q + 1], weights[odd, q + 2], weights[odd, q + 3]
-            for lane in range(4 * _LANES):
-                j = np.uint64(4 * _LANES * odd + lane)
-                out[j] += (
-                    w0 * samples[q, j]
-                    + w1 * samples[q + 1, j]
-                    + w2 * samples[q + 2, j]
-                    + w3 * samples[q + 3, j]
-                )
+def _fourier_sums(weights: Floats, samples: Floats, m: int, start: int, out: Floats) -> None:
+    """Σ weights × samples over the nodes, into ``out`` from ``start`` on. Even rows take the cosines."""
+    for half_row in range(16):
+        a = b = c = d = spread(0.0)
+        for q in range(len(samples)):
+            weight, at = spread(weights[m, half_row // 8, q]), (16 * q + half_row) * 4 * WIDTH
+            a, b = a + weight * load(samples, at), b + weight * load(samples, at + WIDTH)
+            c, d = c + weight * load(samples, at + 2 * WIDTH), d + weight * load(samples, at + 3 * WIDTH)
+        at = (8 * m + half_row // 2) * out.shape[2] + start + half_row % 2 * 4 * WIDTH
+        store(out, at, a)
+        store(out, at + WIDTH, b)
+        store(out, at + 2 * WIDTH, c)
+        store(out, at + 3 * WIDTH, d)
 
 
 @kernel
@@ -88,21 +86,18 @@ def _modes(surface: Floats, rings: Floats, index: complex, azimuths: Floats, mod
             fourier[m, 0, q], fourier[m, 1, q] = wave.real, wave.imag
             wave *= complex(turn[0, q], turn[1, q])
     count = rings.shape[1] * points
-    out = np.empty((modes, 8, count + _LANES))
-    pairs, samples, sums = np.empty(7 * _LANES), np.empty((nodes, 8 * _LANES)), np.empty(8 * _LANES)
-    for start in range(0, count, _LANES):
-        for j in range(_LANES):
+    out = np.empty((modes, 8, count + _PAIRS))
+    pairs, samples = np.empty(7 * _PAIRS), np.empty((nodes, 8 * _PAIRS))
+    for start in range(0, count, _PAIRS):
+        for j in range(_PAIRS):
             ring, i = divmod(min(start + j, count - 1), points)
             values = (surface[0, i], surface[1, i] - rings[1, ring], surface[2, i], surface[3, i])
             for row, value in enumerate((*values, rings[0, ring], rings[2, ring], rings[3, ring])):
-                pairs[row * _LANES + j] = value
+                pairs[row * _PAIRS + j] = value
         for q in range(nodes):
             _dipoles(pairs, index, turn[0, q], turn[1, q], samples[q])
         for m in range(modes):
-            _fourier_sums(fourier[m], samples, sums)
-            for row in range(8):
-                for j in range(_LANES):
-                    out[m, row, np.uint64(start + j)] = sums[np.uint64(row * _LANES + j)]
+            _fourier_sums(fourier, samples, m, start, out)
     return out
 
 
@@ -110,7 +105,7 @@ def _modes(surface: Floats, rings: Floats, index: complex, azimuths: Floats, mod
 def ring_fields(
     surface: Floats, rings: Floats, index: complex, azimuths: Floats, first: int, out: Floats
 ) -> None:
-    """Fill ``out`` (m, block, real or imaginary, source, part) with fields on ``surface``, from source ``first``.
+    """Fill ``out`` (m, block, real or imaginary, source, part) with fields, from source ``first`` on.
 
     ``rings`` holds ρ, z and the dipole's ρ and z parts, from the top down. Each ring gives an electric and
     a magnetic source; with two blocks it is paired, evenly and oddly, with its mirror image. ``azimuths``

@@ -5,7 +5,9 @@ tangential E and curl E at every interface by least squares. Spherical waves can
 coated particle: the shell's field is singular inside the sphere in which their series must converge.
 """
 
+import math
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -18,17 +20,39 @@ from scatsim.solvers.surfaces import Layer
 from scatsim.solvers.waves import angular_functions, block_waves, polar_form, regular_radial, surface_waves
 
 _POINTS_PER_RING = 1.25
+_MOST_AZIMUTHS = 240
 
 
-def _azimuths(surface: Floats, rings: Floats, index: complex, modes: int) -> Floats:
+@cache
+def _gauss_rules() -> Floats:
+    """The nodes and weights on 0 to 1 of the Gauss rule with 4k nodes, padded, for each k."""
+    rules = np.zeros((_MOST_AZIMUTHS // 4 + 1, 2, _MOST_AZIMUTHS))
+    for k in range(1, len(rules)):
+        node, weight = gauss_legendre(4 * k)
+        rules[k, :, : 4 * k] = (node + 1) / 2, weight / 2
+    return rules
+
+
+@kernel
+def _azimuths(surface: Floats, rings: Floats, index: complex, modes: int, rules: Floats) -> Floats:
     """A rule on 0 to π whose nodes are crowded where a ring passes close to a point."""
-    rho, z = surface[0, :, None], surface[1, :, None]
-    width = min(np.sqrt((((rho - rings[0]) ** 2 + (z - rings[1]) ** 2) / np.abs(rho * rings[0])).min()), 2.0)
-    span = np.arcsinh(np.pi / width)
-    cycles = modes + abs(index) * min(surface[0].max(), rings[0].max())
-    node, weight = gauss_legendre(4 * int(3 + span + 0.125 * cycles * np.sqrt(span)))
-    stretched = span * (node + 1) / 2
-    return np.array([np.sinh(stretched), weight * span / 2 * np.cosh(stretched)]) * width
+    closest, reach = 4.0, 0.0
+    for j in range(rings.shape[1]):
+        for i in range(surface.shape[1]):
+            gap = (surface[0, i] - rings[0, j]) ** 2 + (surface[1, i] - rings[1, j]) ** 2
+            closest = min(closest, gap / abs(surface[0, i] * rings[0, j]))
+            reach = max(reach, min(surface[0, i], rings[0, j]))
+    width = math.sqrt(max(closest, 1e-12))
+    span = math.asinh(math.pi / width)
+    k = min(int(3 + span + 0.125 * (modes + abs(index) * reach) * math.sqrt(span)), len(rules) - 1)
+    out = np.empty((2, 4 * k))
+    for q in range(4 * k):
+        stretched = span * rules[k, 0, q]
+        out[0, q], out[1, q] = (
+            width * math.sinh(stretched),
+            width * span * rules[k, 1, q] * math.cosh(stretched),
+        )
+    return out
 
 
 def _row_weights(surface: Floats, index: complex) -> Floats:
@@ -42,7 +66,7 @@ def _row_weights(surface: Floats, index: complex) -> Floats:
 
 
 def discrete_sources(layers: Sequence[Layer], count: int, order: int, modes: int) -> tuple[Complexes, float]:
-    """The T-matrix with ``count`` rings a set and half meridian, and the relative residual on the interfaces."""
+    """The T-matrix with ``count`` rings a set and half meridian, and the interfaces' relative residual."""
     shell, blocks = layers[0], 2 if layers[0].outline is None else 1
     surfaces = [layer.surface(2 * int(np.ceil(_POINTS_PER_RING * count / 2))) for layer in layers]
     in_shell = [(layer.rings(count, outside=layer is shell), shell.m) for layer in layers]
@@ -53,7 +77,12 @@ def discrete_sources(layers: Sequence[Layer], count: int, order: int, modes: int
     for at, surface in enumerate(surfaces):
         for place, (rings, index) in enumerate((own[at], *in_shell)):
             ring_fields(
-                surface, rings, index, _azimuths(surface, rings, index, modes), place * each, fields[at]
+                surface,
+                rings,
+                index,
+                _azimuths(surface, rings, index, modes, _gauss_rules()),
+                place * each,
+                fields[at],
             )
     weights = np.array([_row_weights(surface, shell.m) for surface in surfaces])
     scales = _column_scales(fields, weights, each)
@@ -159,7 +188,7 @@ def _strengths(
         for i in range(len(pivots), shell.shape[2]):
             misfit += shell[0, sources - own + case, i] ** 2 + shell[1, sources - own + case, i] ** 2
     back_substitute(shell, pivots, unknowns, own)
-    back_substitute(systems[0], air, unknowns, np.int64(0))
+    back_substitute(systems[0], air, unknowns, 0)
     strengths = np.empty((cases, own), np.complex128)
     for case in range(cases):
         for c in range(own):

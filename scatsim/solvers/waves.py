@@ -85,7 +85,7 @@ def regular_radial(order: int, index: complex, radius: Floats) -> Complexes:
 
 @kernel
 def outgoing_radial(order: int, radius: Floats) -> Complexes:
-    """Hankel functions j_n + i·y_n in free space, so that the real part of an outgoing wave is the regular one."""
+    """Hankel functions j_n + i·y_n in free space: the real part of an outgoing wave is the regular one."""
     out = regular_radial(order, complex(1.0), radius)
     for i in range(len(radius)):
         now, before = -math.cos(radius[i]) / radius[i], math.sin(radius[i]) / radius[i]

@@ -1,0 +1,62 @@
+"""``scatsim spectra``: radar variables for measured drop spectra."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from scatsim.commands._options import Band, Frequency, Output, Wavelength
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(spectra)
+
+
+def spectra(
+    source: Annotated[Path, typer.Argument(metavar="FILE", help="A disdrodb file, or a CSV of bins.")],
+    output: Output,
+    wavelength: Wavelength = None,
+    frequency: Frequency = None,
+    band: Band = None,
+    temperature: Annotated[float, typer.Option(metavar="CELSIUS", help="Of the drops.")] = 20.0,
+    shape: Annotated[str, typer.Option(metavar="LAW", help="The drops' shape law.")] = "beard_chuang",
+    canting: Annotated[float, typer.Option(metavar="DEGREES", help="Width of the Gaussian canting.")] = 7.0,
+    elevation: Annotated[float, typer.Option(metavar="DEGREES", help="Of the beam.")] = 0.0,
+    max_diameter: Annotated[
+        str | None, typer.Option(metavar="LENGTH", help="Leave out larger drops, like 8mm.")
+    ] = None,
+    variable: Annotated[str | None, typer.Option(metavar="NAME", help="N(D) in a netCDF file.")] = None,
+) -> None:
+    """Compute the radar variables of measured raindrop spectra, as CSV or (-o OUT.nc) netCDF.
+
+    A CSV file has one bin a row: diameter_mm, width_mm and concentration (per m³ and mm), and a column
+    time or spectrum if it holds several spectra.
+    """
+    from hid.common.delimited import write_delimited
+    from hid.common.output import atomic_output, check_output
+    from hid.common.units import length_mm, wavelength_mm
+    from scatsim import Gaussian, spectra_variables
+
+    check_output(output, [source])
+    found = spectra_variables(
+        source,
+        wavelength_mm(wavelength, frequency, band),
+        temperature=temperature,
+        shape=shape,
+        orientation=Gaussian(canting),
+        elevation=elevation,
+        max_diameter=None if max_diameter is None else length_mm(max_diameter, "--max-diameter"),
+        variable=variable,
+    )
+    if output.suffix.lower() == ".nc":
+        with atomic_output(output, [source]) as scratch:
+            found.drop_encoding().to_netcdf(scratch)
+    else:
+        labels = [name for name in found.coords if found[name].ndim]
+        rows = (found if found.dims else found.expand_dims("row")).to_dataframe().reset_index()
+        unlabelled = [dim for dim in found.dims if dim not in labels and dim != "row"]
+        comments = [f"{key}: {value}" for key, value in found.attrs.items()]
+        write_delimited(
+            output, rows[[*unlabelled, *labels, *found.data_vars]], comments=comments, inputs=[source]
+        )
+    print(f"Wrote {output}: {found['zh'].size} spectra")
