@@ -1,11 +1,15 @@
 """The look that all pictures share."""
 
+import io
 from collections.abc import Mapping, Sequence
 from string import ascii_lowercase
 from typing import Any
 
+import matplotlib as mpl
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 
 #: Okabe and Ito's colours, which stay apart for colour-blind readers.
@@ -45,6 +49,22 @@ LABELS = {
 PLAIN_LABELS = {"zh": "Zh (dBZ)", "zdr": "Zdr (dB)", "kdp": "Kdp (°/km)", "rhohv": "ρhv", "ldr": "LDR (dB)"}
 
 
+class Picture(Figure):
+    """A figure that keeps our style whenever it is drawn, and shows itself in a notebook without pyplot."""
+
+    def __init__(self, size: tuple[float, float]) -> None:
+        super().__init__(figsize=size, layout="constrained")
+
+    def draw(self, renderer: RendererBase) -> None:
+        with mpl.rc_context(STYLE):  # ticks are made as late as this
+            super().draw(renderer)
+
+    def _repr_png_(self) -> bytes:
+        content = io.BytesIO()
+        self.savefig(content, format="png", dpi=100)
+        return content.getvalue()
+
+
 def class_label(name: str) -> str:
     return (
         name.replace("_density", "-density")
@@ -63,7 +83,7 @@ def panels(
     """A figure with one lettered panel of ``size`` inches for each title."""
     columns = columns or len(titles)
     rows = len(titles) // columns
-    figure = Figure(figsize=(max(size[0] * columns, 5.8), size[1] * rows + 0.4), layout="constrained")
+    figure = Picture((max(size[0] * columns, 5.8), size[1] * rows + 0.4))
     axes = list(figure.subplots(rows, columns, squeeze=False, **share).flat)
     if len(axes) > 1:
         for letter, axis, title in zip(ascii_lowercase, axes, titles, strict=False):
@@ -73,6 +93,15 @@ def panels(
 
 def label(axis: Axes, x: str, y: str) -> None:
     axis.set(xlabel=LABELS.get(x, x), ylabel=LABELS.get(y, y))
+
+
+def compress(ruler: Axis, linear: float, ticks: Sequence[float]) -> None:
+    """Make an axis linear within about ± ``linear`` and logarithmic beyond, and say so in its label."""
+    scale = ruler.axes.set_xscale if ruler is ruler.axes.xaxis else ruler.axes.set_yscale
+    scale("asinh", linear_width=linear)
+    ruler.set_ticks(ticks, [f"{tick:g}".replace("-", "−") for tick in ticks])
+    ruler.set_ticks([], minor=True)
+    ruler.set_label_text(f"{ruler.get_label_text()}, asinh scale")
 
 
 def legend_below(figure: Figure, axis: Axes, **style: Any) -> Figure:

@@ -4,13 +4,10 @@ from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 
-import matplotlib as mpl
-
 from hid.common.delimited import write_delimited
 from hid.common.errors import InputError
 from hid.common.output import PathLike, atomic_output, check_output
 from scatsim.papers.catalogue import figure, find_item, item_label, names, numbers
-from scatsim.papers.drawing import STYLE
 from scatsim.papers.pages import checks_page
 
 FORMAT_VERSION = 1
@@ -65,7 +62,7 @@ def _prepare(folder: Path, files: list[str]) -> list[Path]:
 
 
 def _write_picture(path: Path) -> None:
-    with mpl.rc_context(STYLE), atomic_output(path) as scratch:
+    with atomic_output(path) as scratch:
         figure(path.stem).savefig(scratch, dpi=300)
 
 

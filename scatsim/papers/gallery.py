@@ -3,13 +3,11 @@
 import io
 from pathlib import Path
 
-import matplotlib as mpl
 import typer
 from PIL import Image
 
 from hid.common.output import atomic_output
 from scatsim.papers.catalogue import figure, names
-from scatsim.papers.drawing import STYLE
 from scatsim.papers.files import CHECKS_PAGE, write_text
 from scatsim.papers.pages import checks_page, gallery_page
 
@@ -17,8 +15,7 @@ from scatsim.papers.pages import checks_page, gallery_page
 def write_small_picture(name: str, path: Path) -> None:
     """The picture at screen size, with a palette, which takes a third of the space."""
     full = io.BytesIO()
-    with mpl.rc_context(STYLE):
-        figure(name).savefig(full, dpi=90, format="png")
+    figure(name).savefig(full, dpi=90, format="png")
     with atomic_output(path) as scratch:
         Image.open(full).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(scratch, optimize=True)
 

@@ -11,18 +11,19 @@ from scatsim.papers.model import Paper
 _CHECKS_INTRODUCTION = """\
 # The papers' numbers beside ours
 
-`scatsim figures -o DIR` generates this page. It lists the numbers that each paper's text and tables state about
-the figures and tables that scatsim reproduces. The papers' pictures are not compared.
+`scatsim figures -o DIR` generates this page, and `python -m scatsim.papers.gallery docs` renews it in the
+manual. It lists the numbers that each paper's text and tables state about the items in the
+gallery. The papers' pictures are not compared. Every row that agrees is a test.
 
-"Ours" follows the plainest reading of the paper. Where that fails, the note gives the other readings that were
-tried. "Agrees on another reading" shows that the number can be reached, not that the authors computed it so.
-The tolerances follow from how a number is stated:
+"Ours" follows the plainest reading of the paper. Where that fails, the note gives the other readings that
+were tried. "Agrees on another reading" shows that the number can be reached, not that the authors computed
+it so. The tolerances follow from how a number is stated:
 
 | The paper gives | Tolerance |
 |---|---|
 | A computed number | One unit of its last digit; more where it rests on rounded inputs, as its section says |
 | A number with its own accuracy | That accuracy |
-| A rough number ("about", "near", read off a plot) | A tenth of it (of a range: of its larger end), or half the step it is rounded to |
+| A rough number, or one read off a plot | A tenth of it (of a range's larger end), or half its rounding step |
 | A rough correlation | A quarter of its distance from 1 |
 | A bound, or a direction of change | None, unless the bound is rough: ours must lie inside |
 

@@ -21,9 +21,9 @@ PAPER = Paper(
     authors="Balakrishnan and Zrnić (1990)",
     journal="J. Atmos. Sci. 47, 1525–1540",
     assumptions=(
-        "Wavelength 10 cm; refractive index 9.0585 + 1.3421i for rain and wet hail, 1.78 + 0.007i for dry hail; "
-        "drops of axis ratio 1.03 − 0.062 D. Not stated, and chosen here: drops to 8 mm, stones to 60 mm, and "
-        "spongy hail (40% water) as ice spheres in water by Maxwell Garnett."
+        "Wavelength 10 cm; refractive index 9.0585 + 1.3421i for rain and wet hail, 1.78 + 0.007i for dry "
+        "hail; drops of axis ratio 1.03 − 0.062 D. Not stated, and chosen here: drops to 8 mm, stones to "
+        "60 mm, and spongy hail (40% water) as ice spheres in water by Maxwell Garnett."
     ),
     items=(
         Item(

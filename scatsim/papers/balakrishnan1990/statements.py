@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-import scatsim
 from scatsim.papers.balakrishnan1990 import media, numbers
 from scatsim.papers.balakrishnan1990.media import Stones
 from scatsim.papers.claims import Check, about, near, rhohv_about, within

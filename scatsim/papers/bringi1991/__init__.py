@@ -8,7 +8,7 @@ from scatsim.papers.model import Item, Paper
 
 
 def _cloud(name: str, title: str, *views: tuple[str, str, str]) -> Item:
-    method = "Each point is one of 2048 gamma distributions, spread evenly in log N0, D0 and m (`mu`). The pictures start at 0 dBZ."
+    method = "2048 gamma distributions, even in log N0, D0 and m (`mu`). Axes of Zh start at 0 dBZ."
     return Item(name, title, method, rain.triplets, partial(pictures.cloud, views=views))
 
 
@@ -17,9 +17,9 @@ PAPER = Paper(
     authors="Bringi et al. (1991)",
     journal="IEE Proc. F 138, 109–119",
     assumptions=(
-        "10 cm (printed as 10 GHz) and 5.5 GHz; upright drops of axis ratio 1.03 − 0.062 D; gamma distributions "
-        "with N0 200–20000, D0 0.5–2.5 mm and m 0–5. Not stated, and chosen here: drops to 8 mm, and Ray's (1972) "
-        "water at 10 °C."
+        "10 cm (printed as 10 GHz) and 5.5 GHz; upright drops of axis ratio 1.03 − 0.062 D; gamma "
+        "distributions with N0 200–20000, D0 0.5–2.5 mm and m 0–5. Not stated, and chosen here: drops to 8 "
+        "mm, and Ray's (1972) water at 10 °C."
     ),
     items=(
         _cloud("fig1", "Zdr against Zh in rain", ("S", "zh", "zdr"), ("C", "zh", "zdr")),
@@ -29,9 +29,10 @@ PAPER = Paper(
         Item(
             "fig13",
             "A simulated C-band ray with bumps of backscatter phase",
-            "The paper's ray is measured; this one is Marshall–Palmer rain at 20 °C and 5.3 cm, with as many "
-            "5.5–6.5 mm drops at 58, 60.5 and 62.75 km as give its Zdr peaks of 6, 4 and 3 dB. Each 150 m gate is "
-            "estimated from 64 pulse pairs. The IIR filters are Butterworth, cut at 1 km and 6 km.",
+            "The paper's ray is measured; this one is Marshall–Palmer rain at 20 °C and 5.3 cm, with as "
+            "many 5.5–6.5 mm drops at 58, 60.5 and 62.75 km as give its Zdr peaks of 6, 4 and 3 dB. Each "
+            "150 m gate is estimated from 64 pulse pairs. The IIR filters are Butterworth, cut at 1 km and "
+            "6 km.",
             ray.fig13,
             pictures.ray,
         ),

@@ -5,10 +5,20 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from scatsim.papers.dolan2013.numbers import PANELS, VARIABLES
-from scatsim.papers.drawing import COLOURS, LABELS, class_label, label, legend_below, panels
+from scatsim.papers.drawing import (
+    COLOURS,
+    LABELS,
+    Picture,
+    class_label,
+    compress,
+    label,
+    legend_below,
+    panels,
+)
 from scatsim.papers.model import select
 
 _THEIRS = "0.6"
+_KDP_TICKS = [-3, -1, 0, 1, 3, 10]
 
 
 def fig4(frame: pd.DataFrame) -> Figure:
@@ -22,6 +32,7 @@ def fig4(frame: pd.DataFrame) -> Figure:
             style = {"marker": marker, "color": colour, "markersize": 2.5, "markeredgewidth": 0.4}
             axis.plot(rows.diameter + shift, rows[y], linestyle="", label=name, **style)
         label(axis, "diameter" if axis in axes[3:] else "", y)
+    compress(axes[PANELS.index("delta")].yaxis, 5, [-100, -20, -5, 0, 5, 20, 100])
     return legend_below(figure, axes[0], markerscale=3)
 
 
@@ -40,6 +51,7 @@ def table_a1(frame: pd.DataFrame) -> Figure:
         axis.margins(x=0.05)
         axis.set_yticks(place, map(class_label, rows["class"]))
         axis.set_xlabel(LABELS[variable])
+    compress(axes[VARIABLES.index("kdp")].xaxis, 1, _KDP_TICKS)
     axes[0].invert_yaxis()
     return legend_below(figure, axes[0])
 
@@ -70,7 +82,7 @@ def table_a2(frame: pd.DataFrame) -> Figure:
 
 def membership(frame: pd.DataFrame) -> Figure:
     names, variables = frame["class"].unique(), frame.variable.unique()
-    figure = Figure(figsize=(10, 7.5), layout="constrained")
+    figure = Picture((10, 7.5))
     grid = figure.subplots(len(names), len(variables), sharex="col", sharey=True)
     for axes, name in zip(grid, names, strict=True):
         for axis, variable in zip(axes, variables, strict=True):
@@ -81,4 +93,5 @@ def membership(frame: pd.DataFrame) -> Figure:
         axes[0].set_ylabel(class_label(name), rotation=0, ha="right", va="center")
     for axis, variable in zip(grid[-1], variables, strict=True):
         axis.set_xlabel(LABELS[variable])
+    compress(grid[-1, VARIABLES.index("kdp")].xaxis, 1, _KDP_TICKS)
     return legend_below(figure, grid[0, 0])

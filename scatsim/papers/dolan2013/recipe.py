@@ -50,13 +50,25 @@ def _wet_graupel(name: str, population: Population) -> list[Population]:
     return [population, population | wet] if name == "high_density_graupel" else []
 
 
-#: Each reading turns a population of a class into others, or into none if it does not bear on the class.
+def _oblate_graupel(name: str, population: Population) -> list[Population]:
+    if "graupel" not in name:
+        return []
+    return [population | {"shape": [ratio for ratio in population["shape"] if ratio < 1]}]
+
+
+def _coated_hail(name: str, population: Population) -> list[Population]:
+    return [population] if name == "hail" and population.keys() & {"coat", "coat_fraction"} else []
+
+
+#: Each reading turns a population of a class into others; a class left with none is not read so.
 READINGS: dict[str, Callable[[str, Population], list[Population]]] = {
     "Canting cut at 2σ and 90°": _cut_canting,
     "Canting in the plane of polarisation": _planar,
     "Ray's water": _ray_water,
     "Sizes by Eq. 9": _eq9_hail,
     "Also with 30% water at 5 °C": _wet_graupel,
+    "Oblate shapes only": _oblate_graupel,
+    "Coated stones only": _coated_hail,
 }
 
 

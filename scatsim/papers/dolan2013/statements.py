@@ -18,6 +18,11 @@ _ROUNDED = {
     ("wet_snow", "zdr"): (0.5, 2.0),
     ("wet_snow", "kdp"): (-0.1, 0.7),
 }
+_CAUSES = {
+    ("rain", "zh"): "The paper does not say which rain it keeps; the recipe limits the rain rate.",
+    ("rain", "kdp"): "As for Zh, this follows from the limit on the rain rate.",
+    ("aggregates", "kdp"): "The published range is symmetric about zero, which no oblate flakes give.",
+}
 
 
 def checks() -> Iterator[Check]:
@@ -38,10 +43,11 @@ def _stones() -> Iterator[Check]:
     quantity = "Diameter (mm) from which C band is 3 dB below S band; “Mie effects begin”"
     remark = "The same paragraph has C band below S band from 20 mm."
     yield Check("fig4", quantity, within(25, 30, 0), gap.index[gap < -3].min(), remark=remark)
+    remark = "Per stone, the resonance near 45 mm at S band gives the more negative values."
     for variable in ("zdr", "kdp"):
         lower = c_band[variable].min().loc[21:] - s_band[variable].min().loc[21:]
         quantity = f"Lowest {PLAIN_LABELS[variable]} at C band less S band, median above 20 mm"
-        yield Check("fig4", quantity, within(high=0), lower.median())
+        yield Check("fig4", quantity, within(high=0), lower.median(), remark=remark)
 
 
 def _bound(name: str, variable: str, end: str, stated: float, width: float, source: str = "") -> Check:
@@ -55,7 +61,7 @@ def _bound(name: str, variable: str, end: str, stated: float, width: float, sour
     readings = {reading: value for reading, value in others.items() if abs(value - ours) > tolerance / 2}
     word = {"min": "lowest", "max": "highest"}[end]
     quantity = f"{class_label(name)}: {word} {PLAIN_LABELS[variable]}{source}"
-    remark = "" if readings else "No reading moves it."
+    remark = _CAUSES.get((name, variable)) or ("" if readings else "No reading moves it.")
     return Check("tablea1", quantity, near(stated, tolerance, decimals), ours, readings, remark)
 
 

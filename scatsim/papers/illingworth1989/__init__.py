@@ -11,10 +11,10 @@ PAPER = Paper(
     authors="Illingworth and Caylor (1989)",
     journal="J. Atmos. Oceanic Technol. 6, 939–949",
     assumptions=(
-        "3.0765 GHz and 0 °C; upright spheroids with the axis ratios of Table 1, by Pruppacher and Pitter (PP) or "
-        "by Beard and Chuang (BC), and Goddard's below 3 mm. Not stated, and chosen here: Ray's (1972) water "
-        "and the fall speeds of Atlas et al. (1973). Table 1 is allowed 0.03 dB for its rounded axis ratios, "
-        "and 0.05 dB in the Rayleigh–Gans columns, whose temperature is not stated."
+        "3.0765 GHz and 0 °C; upright spheroids with the axis ratios of Table 1, by Pruppacher and Pitter "
+        "(PP) or by Beard and Chuang (BC), and Goddard's below 3 mm. Not stated, and chosen here: Ray's "
+        "(1972) water and the fall speeds of Atlas et al. (1973). Table 1 is allowed 0.03 dB for its "
+        "rounded axis ratios, and 0.05 dB in the Rayleigh–Gans columns, whose temperature is not stated."
     ),
     items=(
         Item(

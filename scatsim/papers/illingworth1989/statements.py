@@ -12,7 +12,7 @@ import scatsim
 from scatsim.papers.claims import Check, Stated, about, near, within
 from scatsim.papers.illingworth1989 import numbers, published
 from scatsim.papers.illingworth1989.drops import SHAPES, rain, zdr_of_drop
-from scatsim.papers.model import read_off, select, span
+from scatsim.papers.model import read_off, select
 
 
 def checks() -> Iterator[Check]:

@@ -10,7 +10,8 @@ from scatsim.papers.straka2000.statements import checks
 def _item(name: str, title: str) -> Item:
     view = numbers.VIEWS[name]
     method = (
-        f"Rows of `kind` region hold the thresholds (inf is an open side); the others are {numbers.POINTS} samples "
+        f"Rows of `kind` region hold the thresholds (inf is an open side); those of `kind` population are "
+        f"{numbers.POINTS} samples "
         "of each class, of which some lie off the picture."
     )
     return Item(
@@ -23,9 +24,10 @@ PAPER = Paper(
     authors="Straka et al. (2000)",
     journal="J. Appl. Meteor. 39, 1341–1372",
     assumptions=(
-        "Regions are the rectangles of Tables 2, 4, 6, 7 and 8, from the shipped table `straka2000`; the paper also "
-        "draws curves, which its text does not give. It has no scattering model of its own, so the populations are "
-        "those of the built-in recipe `rain_hail` at 10 cm and 0° elevation, without noise."
+        "Regions are the rectangles of Tables 2, 4, 6, 7 and 8, from the shipped table `straka2000`; the "
+        "curved edges of the paper's pictures are not in its text, but for Eqs. 1 and 7. It has no "
+        "scattering model of its own, so the populations are those of the built-in recipe `rain_hail` at "
+        "10 cm and 0° elevation, without noise."
     ),
     items=(
         _item("fig2", "Regions of Zh and Zdr"),
@@ -35,8 +37,9 @@ PAPER = Paper(
     ),
     checks=checks,
     note=(
-        "A threshold marks a confidence of 0.5 and may be passed, so ours is the middle half of a population (its "
-        "quartiles), which must lie inside. The thresholds come largely from measurements, whose ρhv is lowered and "
-        "whose LDR is raised by the radar; a difference here is one between two descriptions of nature."
+        "A threshold marks a confidence of 0.5 and may be passed, so ours is the middle half of a "
+        "population (its quartiles), which must lie inside. The thresholds come largely from measurements, "
+        "whose ρhv is lowered and whose LDR is raised by the radar; a difference here is one between two "
+        "descriptions of nature."
     ),
 )

@@ -85,6 +85,27 @@ def _points(name: str, view: View) -> pd.DataFrame:
     return rows[["class", view.x, view.y]].assign(kind="population")
 
 
+def rain_boundary_eq1(zdr: np.ndarray) -> np.ndarray:
+    """The Zh above which the hail signal Hdr is positive."""
+    return np.clip(27 + 19 * zdr, 27, 60)
+
+
+def rain_boundary_eq7(kdp: np.ndarray) -> np.ndarray:
+    """The Zh above which ice is likely."""
+    return 8 * np.log10(kdp) + 49
+
+
+def _boundary(view: View) -> list[pd.DataFrame]:
+    curves = {
+        "zdr": ("Eq. 1", rain_boundary_eq1, np.array([-3, 0, 33 / 19, 7])),
+        "kdp": ("Eq. 7", rain_boundary_eq7, np.geomspace(0.01, 6, 60)),
+    }
+    if view.y != "zh" or view.x not in curves:
+        return []
+    name, boundary, x = curves[view.x]
+    return [pd.DataFrame({"panel": "a", "kind": "boundary", "class": name, view.x: x, "zh": boundary(x)})]
+
+
 def figure_numbers(view: View) -> pd.DataFrame:
     parts = []
     for letter, panel in zip("ab", view.panels, strict=True):
@@ -92,5 +113,5 @@ def figure_numbers(view: View) -> pd.DataFrame:
         parts.append(
             pd.concat([regions, *(_points(name, view) for name in panel.classes)]).assign(panel=letter)
         )
-    frame = pd.concat(parts, ignore_index=True)
+    frame = pd.concat([*parts, *_boundary(view)], ignore_index=True)
     return frame[["panel", *frame.columns.drop("panel")]]

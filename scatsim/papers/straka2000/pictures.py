@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
@@ -12,6 +13,7 @@ from scatsim.papers.model import select
 from scatsim.papers.straka2000.numbers import View
 
 _LIMITS = {"zh": (-10, 83), "zdr": (-2.5, 6.5), "kdp": (-1, 5), "rhohv": (0.8, 1.003), "ldr": (-50, -5)}
+_SNOW_LIMITS = {"kdp": (-1, 2), "rhohv": (0.45, 1.008)}
 #: The name of each region, the class whose colour it takes, and its line.
 _REGIONS = {
     "graupel": ("Graupel, small hail", "high_density_graupel", "-"),
@@ -59,7 +61,9 @@ def _region(axis: Axes, row: pd.Series, view: View) -> Rectangle:
 
 
 def _panel(axis: Axes, frame: pd.DataFrame, view: View) -> None:
-    boxes = [_region(axis, row, view) for _, row in select(frame, kind="region").iterrows()]
+    boxes: list[Artist] = [_region(axis, row, view) for _, row in select(frame, kind="region").iterrows()]
+    for name, curve in select(frame, kind="boundary").groupby("class"):
+        boxes += axis.plot(curve[view.x], curve[view.y], "k", linewidth=0.9, label=f"Limit of rain, {name}")
     dots = [
         axis.scatter(
             rows[view.x], rows[view.y], 4, _colour(str(name)), linewidths=0, label=class_label(str(name))
@@ -78,7 +82,8 @@ def _panel(axis: Axes, frame: pd.DataFrame, view: View) -> None:
 
 
 def regions(frame: pd.DataFrame, view: View) -> Figure:
-    figure, axes = panels([panel.title for panel in view.panels], size=(4.6, 5.6))
+    figure, axes = panels([panel.title for panel in view.panels], size=(4.6, 5.8))
     for axis, letter in zip(axes, "ab", strict=True):
         _panel(axis, select(frame, panel=letter), view)
+    axes[1].set_xlim(_SNOW_LIMITS.get(view.x, _LIMITS[view.x]))
     return figure

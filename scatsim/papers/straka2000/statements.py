@@ -7,7 +7,13 @@ import pandas as pd
 
 from scatsim.papers.claims import Check, within
 from scatsim.papers.drawing import PLAIN_LABELS
-from scatsim.papers.straka2000.numbers import VARIABLES, population, thresholds
+from scatsim.papers.straka2000.numbers import (
+    VARIABLES,
+    population,
+    rain_boundary_eq1,
+    rain_boundary_eq7,
+    thresholds,
+)
 
 _FIGURES = {"zh": "fig2", "zdr": "fig2", "rhohv": "fig3", "kdp": "fig4", "ldr": "fig5"}
 _DECIMALS = {"zh": 1, "zdr": 2, "rhohv": 3, "kdp": 2, "ldr": 1}
@@ -47,25 +53,27 @@ def _quantiles(rows: pd.DataFrame, values: pd.Series, *shares: float) -> np.ndar
 def _thresholds(region: str, name: str, rows: pd.DataFrame) -> Iterator[Check]:
     for variable in VARIABLES:
         low, high = thresholds().loc[(region, variable)]
-        readings = {"Median": _quantiles(rows, rows[variable], 0.5)}
+        readings = {}
         if variable == "ldr":
             readings["Through a −32 dB antenna"] = _quantiles(
                 rows, 10 * np.log10(10 ** (rows.ldr / 10) + _LEAKAGE)
             )
         stated = within(low, high, _DECIMALS[variable])
         quantity = f"{name}: {PLAIN_LABELS[variable]}"
-        yield Check(_FIGURES[variable], quantity, stated, _quantiles(rows, rows[variable]), readings)
+        median = _quantiles(rows, rows[variable], 0.5)
+        remark = (
+            f"The median, {stated.show(median)}, lies {'inside' if stated.holds_for(median) else 'outside'}."
+        )
+        yield Check(_FIGURES[variable], quantity, stated, _quantiles(rows, rows[variable]), readings, remark)
 
 
-def hdr_eq1(rows: pd.DataFrame) -> pd.Series:
-    return rows.zh - np.clip(27 + 19 * rows.zdr, 27, 60)
+def _hdr(rows: pd.DataFrame) -> pd.Series:
+    return rows.zh - rain_boundary_eq1(rows.zdr.to_numpy())
 
 
 def _boundaries(rain: pd.DataFrame, hail: pd.DataFrame) -> Iterator[Check]:
-    yield Check(
-        "fig2", "Rain: Hdr (dB) of Eq. 1", within(high=0, decimals=1), _quantiles(rain, hdr_eq1(rain))
-    )
-    yield Check("fig2", "Hail: Hdr (dB) of Eq. 1", within(0, decimals=1), _quantiles(hail, hdr_eq1(hail)))
+    yield Check("fig2", "Rain: Hdr (dB) of Eq. 1", within(high=0, decimals=1), _quantiles(rain, _hdr(rain)))
+    yield Check("fig2", "Hail: Hdr (dB) of Eq. 1", within(0, decimals=1), _quantiles(hail, _hdr(hail)))
     yield Check("fig2", "Rain: highest Zdr (dB)", within(high=5), rain.zdr.max())
-    excess = _quantiles(rain, rain.zh - (8 * np.log10(rain.kdp) + 49))
+    excess = _quantiles(rain, rain.zh - rain_boundary_eq7(rain.kdp.to_numpy()))
     yield Check("fig4", "Rain: Zh less the boundary of Eq. 7 (dB)", within(high=0, decimals=1), excess)
