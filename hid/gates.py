@@ -84,7 +84,9 @@ def read_gate(path: PathLike, row: int) -> dict[str, float]:
 
 
 def _read_sheet(path: PathLike) -> Sheet:
-    sheet = read_delimited(path, ["zh"], optional=list(_UNITS), aliases=ALIASES, units=_UNITS)
+    sheet = read_delimited(
+        path, ["zh"], optional=list(_UNITS), aliases=ALIASES, units=_UNITS, keep_empty_rows=True
+    )
     if len(sheet) == 0:
         raise InputError(f"{path}: has a header but no gates")
     return sheet

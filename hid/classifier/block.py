@@ -44,7 +44,10 @@ def new_block(scheme: Scheme) -> Block:
         _aligned(f32, variables),
         _aligned(f32),
         _aligned(f32, classes),
-        *_aligned(f32, 4),
+        _aligned(f32),
+        _aligned(f32),
+        _aligned(f32),
+        _aligned(f32),
         _aligned(np.int32),
     )
 

@@ -1,6 +1,5 @@
 """Classifying arrays of gates."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
@@ -72,13 +71,12 @@ def classify_gates(
     settled = settle_weights(table, weights)
     variables = used_variables(table, settled, fields)
     scheme = build_scheme(table, variables, settled, min_score)
-    size = math.prod(shape)
-    outputs = np.empty(size, np.int16), np.empty(size, np.float32), np.empty(size, np.float32)
+    codes, score, margin = np.empty(shape, np.int16), np.empty(shape, np.float32), np.empty(shape, np.float32)
+    outputs = codes.reshape(-1), score.reshape(-1), margin.reshape(-1)
     work = list(chunks(shape or (1,)))
     job = _Job(scheme, fields, variables, screening.elevation_reach(table), outputs, iter(work))
     tallies, beyond = zip(*thread_map(job.run, range(max(1, min(cores(), len(work))))), strict=True)
     screening.report(table, variables, np.sum(tallies, axis=0), sum(beyond))
-    codes, score, margin = (output.reshape(shape) for output in outputs)
     masked = np.ma.MaskedArray(codes, mask=codes == MISSING, fill_value=MISSING, shrink=False)
     return GateClasses(masked, score, margin, dict(table.classes))
 
@@ -100,7 +98,8 @@ class _Job:
     queue: Iterator[tuple[Index, slice]]
 
     def run(self, _: int) -> tuple[NDArray[np.int64], int]:
-        length = min(CHUNK, self.outputs[0].size)
+        codes, score, margin = self.outputs
+        length = min(CHUNK, codes.size)
         values, elevation = np.empty((len(self.variables), length)), np.zeros(length)
         block, ceilings = new_block(self.scheme), screening.ceilings(self.variables)
         tally, beyond = np.zeros((len(self.variables), 3), np.int64), 0
@@ -112,7 +111,12 @@ class _Job:
                     row[:count] = derive(name, values[0, :count], row[:count])
             if "elevation" in self.fields:
                 self.fields["elevation"].read(index, elevation)
-                beyond += screening.fold_chunk(elevation, values[0], count, self.reach)
+                high, absurd = screening.fold_chunk(elevation, values[0], count, self.reach)
+                if absurd:
+                    raise InputError(
+                        "elevation is beyond ±360; give the beam's angle in degrees, not a height"
+                    )
+                beyond += high
             screening.tally_chunk(values, count, ceilings, tally)
-            classify_chunk(self.scheme, block, values, elevation, *(output[span] for output in self.outputs))
+            classify_chunk(self.scheme, block, values, elevation, codes[span], score[span], margin[span])
         return tally, beyond

@@ -13,7 +13,7 @@ from hid.common.errors import InputError
 
 Index = tuple[int | slice, ...]
 
-CHUNK = 32768
+CHUNK = 16320  # gates: whole blocks, and few enough for their values to stay in the cache
 
 
 @dataclass(frozen=True)

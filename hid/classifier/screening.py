@@ -11,15 +11,16 @@ from hid.common.errors import DataWarning, InputError
 from hid.common.jit import kernel
 from hid.table import Table
 
-#: For each variable, a value above any real one, and what it means if most gates exceed it.
+#: For each variable, a value above any real one, and what it means if many gates exceed it.
 _CEILINGS = {
     "temperature": (150.0, "looks like kelvin; give it in °C (subtract 273.15)"),
     "rhohv": (10.0, "looks like percent or raw counts; give it as a fraction of 1"),
-    "zh": (100.0, "is not in dBZ, perhaps"),
-    "zdr": (20.0, "is not in dB, perhaps"),
-    "ldr": (0.0, "is not in dB, perhaps"),
+    "zh": (100.0, "looks linear (mm⁶/m³) or like raw counts; give it in dBZ"),
+    "zdr": (20.0, "looks like raw counts; give it in dB"),
+    "ldr": (0.0, "looks linear or lacks its minus sign; give it in dB"),
 }
 _REFUSED = ("temperature", "rhohv")
+_SUSPECT_SHARE, _REFUSED_SHARE = 0.1, 0.5
 #: A table is trusted this many degrees beyond its rows; one without elevations is taken to hold to 30°.
 _ELEVATION_REACH, _PLAIN_TABLE_ELEVATION = 15.0, 30.0
 
@@ -33,13 +34,14 @@ def fold_elevation(angle: float) -> float:
 
 
 @kernel
-def fold_chunk(elevation: Doubles, zh: Doubles, count: int, reach: float) -> int:
-    """Fold the elevations in place; return how many gates with echo lie above ``reach``."""
-    beyond = 0
+def fold_chunk(elevation: Doubles, zh: Doubles, count: int, reach: float) -> tuple[int, int]:
+    """Fold the elevations in place; count the gates with echo above ``reach``, and those at no angle."""
+    beyond = absurd = 0
     for gate in range(count):
+        absurd += is_measured(zh[gate]) & is_measured(elevation[gate]) & (abs(elevation[gate]) > 360)
         elevation[gate] = fold_elevation(elevation[gate])
         beyond += is_measured(zh[gate]) & (elevation[gate] > reach)
-    return beyond
+    return beyond, absurd
 
 
 @kernel
@@ -70,10 +72,11 @@ def elevation_reach(table: Table) -> float:
 def report(table: Table, variables: Sequence[str], tally: NDArray[np.int64], beyond: int) -> None:
     """Raise or warn for what the tallies show."""
     for name, counts in zip(variables, tally, strict=True):
-        if 2 * counts[_TOO_HIGH] > counts[_MEASURED]:
+        share = counts[_TOO_HIGH] / max(counts[_MEASURED], 1)
+        if share > _SUSPECT_SHARE:
             ceiling, cause = _CEILINGS[name]
-            message = f"{name} is above {ceiling:g} at most gates, so it {cause}"
-            if name in _REFUSED:
+            message = f"{name} is above {ceiling:g} at {share:.0%} of the gates, so it {cause}"
+            if name in _REFUSED and share > _REFUSED_SHARE:
                 raise InputError(message)
             _warn(message)
         if counts[_NO_DATA]:

@@ -23,6 +23,8 @@ __all__ = ["Sheet", "read_delimited", "read_text", "write_delimited"]
 
 _SEPARATORS = ",;\t| "
 _HEADER_SEARCH_LINES = 1000
+_STRAY = "is there a stray separator or decimal comma?"
+_SUMMARIES = ("total", "totals", "grandtotal", "sum", "mean", "average")
 _WITH_UNIT = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]")
 
 Names = Mapping[str, Sequence[str]]
@@ -44,11 +46,13 @@ def read_delimited(
     aliases: Mapping[str, str | Sequence[str]] | None = None,
     units: Names | None = None,
     max_bytes: int = MAX_BYTES,
+    keep_empty_rows: bool = False,
 ) -> Sheet:
     """Read a file whose header row has the ``required`` columns, whatever their letter case.
 
     ``aliases`` gives other spellings, as ``{name: [spelling, ...]}`` or ``{spelling: name}``. ``units`` gives
     the units that may follow a name in brackets, as in ``Zh (dBZ)``; a heading with any other is refused.
+    With ``keep_empty_rows``, a row of nothing but separators is data, unless no other data follows it.
     """
     source, text = Path(path), read_text(path, max_bytes=max_bytes)
     spellings = _spellings([*required, *optional], aliases or {})
@@ -58,10 +62,18 @@ def read_delimited(
     comments: dict[int, str] = {}
     cells: list[str] = []
     lines = array("l")
-    for line, row in _rows(source, text, header, comments):
-        cells += row
-        lines.append(line)
-    grid = np.array(cells, dtype=object).reshape(len(lines), len(header.cells))
+    shared: dict[str, str] = {}  # equal cells become one object, which saves most of a long file's memory
+    filled = 0
+    for line, row, empty in _rows(source, text, header, comments):
+        if keep_empty_rows or not empty:
+            cells += map(shared.setdefault, row, row)
+            lines.append(line)
+            filled = filled if empty else len(lines)
+    del lines[filled:], cells[filled * len(header.cells) :]
+    grid = np.array(cells, dtype=object).reshape(filled, len(header.cells))
+    if filled > 1 and name_key(grid[-1, 0]).rstrip(":") in _SUMMARIES:
+        message = f"{source}: line {lines[-1]} starts with {grid[-1, 0]!r} but is read as data like the rest"
+        warnings.warn(message, DataWarning, stacklevel=2)
     frame = _without_padding(pd.DataFrame(grid, columns=header.cells, dtype=object))
     return Sheet(source, frame, tuple(comments.values()), tuple(comments), header.separator, positions, lines)
 
@@ -166,7 +178,7 @@ def _data_lines(text: str, header: _Header, comments: dict[int, str], starts: li
         line = match[0]
         if not starts and "#" in line and number != header.line and _is_remark(line, number, header):
             comments[number] = _comment(line, header.separator)
-        elif number > header.line:
+        elif number > header.line and (starts or not line.startswith("```")):
             starts.append(number)
             yield line.strip().expandtabs(1) if header.separator == " " else line
 
@@ -183,21 +195,28 @@ def _is_remark(line: str, number: int, header: _Header) -> bool:
 
 def _rows(
     source: Path, text: str, header: _Header, comments: dict[int, str]
-) -> Iterator[tuple[int, list[str]]]:
+) -> Iterator[tuple[int, list[str], bool]]:
+    """Each row's line, its cells, and whether they are all empty."""
     starts: list[int] = []
     lines = _data_lines(text, header, comments, starts)
     width, short = len(header.cells), []
+    widths: dict[int, int] = {}  # the first line with each number of cells
     try:
         for row in csv.reader(lines, delimiter=header.separator, skipinitialspace=True, strict=True):
             line = starts[0]
             starts.clear()
-            if row == header.cells or not ("".join(row).strip()):
+            empty = not "".join(row).strip()
+            if row == header.cells or (empty and len(row) != width):
                 continue
+            if not empty:
+                widths.setdefault(len(row), line)
             if len(row) < width and any(header.cells[len(row) :]):
                 short.append(line)
-            yield line, row if len(row) == width else _fitted(source, line, row, header)
+            yield line, row if len(row) == width else _fitted(source, line, row, header), empty
     except csv.Error as error:
         raise InputError(f"{source}: line {starts[0]}: a quote is left open or misplaced ({error})") from None
+    if len(widths) > 1 and max(widths) > width:  # blank cells at a row's end would hide a shift of the others
+        raise _misfit(source, widths[max(widths)], max(widths), width, _STRAY)
     if short:
         message = f"{source}: {len(short)} rows end early, the first on line {short[0]}; read as blank cells"
         warnings.warn(message, DataWarning, stacklevel=3)
@@ -207,11 +226,14 @@ def _fitted(source: Path, line: int, row: list[str], header: _Header) -> list[st
     width = len(header.cells)
     lacking = [name for name in header.names[len(row) :] if name]
     if lacking or "".join(row[width:]).strip():
-        cause = (
-            f"no cell for column {lacking[0]}" if lacking else "is there a stray separator or decimal comma?"
+        raise _misfit(
+            source, line, len(row), width, f"no cell for column {lacking[0]}" if lacking else _STRAY
         )
-        raise InputError(f"{source}: line {line}: has {len(row)} cells, but the header has {width}; {cause}")
     return (row + [""] * width)[:width]
+
+
+def _misfit(source: Path, line: int, cells: int, width: int, cause: str) -> InputError:
+    return InputError(f"{source}: line {line}: has {cells} cells, but the header has {width}; {cause}")
 
 
 def _without_padding(frame: pd.DataFrame) -> pd.DataFrame:

@@ -81,8 +81,10 @@ def _check_complete(
             raise InputError(f"{start}: {name} is a fallback class, which takes only zh and temperature")
 
 
-def check_factors(factors: Mapping[str, float], source: str) -> None:
+def check_factors(factors: Mapping[str, float], classes: Collection[str], source: str) -> None:
     for name, factor in factors.items():
+        if name not in classes:
+            raise InputError(f"{source}: class_factors names {name}, which has no rows")
         if not 0 < factor <= 1:
             raise InputError(f"{source}: class {name} has the factor {factor:g}; give one above 0, up to 1")
 

@@ -168,4 +168,4 @@ def _rows(sheet: Sheet, variable: str, names: list[str]) -> pd.DataFrame | None:
     rows = pd.DataFrame(
         {"class": names, "variable": variable, **{term: sheet.numbers(term) for term in "mab"}}
     )
-    return None if (rows[list("mab")] == _FLAT).all(axis=None) else rows
+    return None if (rows[list("mab")] == list(_FLAT)).all(axis=None) else rows

@@ -103,7 +103,7 @@ def parse_header(comments: Iterable[tuple[int, str]], source: str) -> Header:
                 raise InputError(f"{place}: {key} is given twice")
         elif key.startswith(_RELATION):
             relations[match[1][len(_RELATION) :]] = parse_pairs(text, place)
-        elif close := difflib.get_close_matches(key, _SETTINGS, n=1, cutoff=0.87):
+        elif close := difflib.get_close_matches(key, _SETTINGS, n=1, cutoff=0.85):
             raise InputError(f"{place}: unknown setting {match[1]!r}; is {close[0]!r} meant?")
         else:
             notes[match[1]] = f"{notes[match[1]]}\n{text}" if match[1] in notes else text

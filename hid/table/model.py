@@ -53,7 +53,7 @@ class Table:
         )
         classes = assign_codes(rows["class"].unique(), self.classes)
         check_classes(classes, source)
-        check_factors(self.factors, source)
+        check_factors(self.factors, classes, source)
         if self.wavelength is not None and not 0 < self.wavelength < math.inf:
             raise InputError(f"{source}: the wavelength is {self.wavelength} mm; it must be above zero")
         if "elevation" in rows:
@@ -64,7 +64,7 @@ class Table:
             "classes": {name: int(classes[name]) for name in sorted(classes, key=classes.__getitem__)},
             "weights": {**DEFAULT_WEIGHTS, **checked_weights(self.weights, source)},
             "fallback": tuple(name for name in self.fallback if name in classes),
-            "factors": {name: float(factor) for name, factor in self.factors.items() if name in classes},
+            "factors": {name: float(factor) for name, factor in self.factors.items()},
         }
         for attribute, value in settled.items():
             object.__setattr__(self, attribute, value)

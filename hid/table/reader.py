@@ -1,13 +1,15 @@
 """Reading a table file."""
 
 import re
+import unicodedata
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
 import pandas as pd
 
 from hid.common.delimited import Sheet, read_delimited, read_text
-from hid.common.errors import InputError
+from hid.common.errors import DataWarning, InputError
 from hid.common.text import name_key
 from hid.table.checks import check_classes, check_rows
 from hid.table.header import check_version, parse_header
@@ -29,6 +31,9 @@ def read_table(path: Path) -> Table:
     check_rows(rows, fallback, header.optional, str(path), sheet.place)
     classes = assign_codes(rows["class"].unique(), header.classes)
     check_classes(classes, str(path))
+    if not header.weights:
+        message = f"{path}: has no '# weights:' line, so it gets the weights of Dolan et al. (2013)"
+        warnings.warn(message, DataWarning, stacklevel=4)
     return Table(
         rows,
         classes,
@@ -62,7 +67,7 @@ class _ClassSpellings:
             self.settle(name)
 
     def settle(self, name: str) -> str:
-        return self._names.setdefault(name_key(name), name)
+        return self._names.setdefault(name_key(name), unicodedata.normalize("NFC", name))
 
 
 def _rows(sheet: Sheet, spellings: _ClassSpellings) -> pd.DataFrame:

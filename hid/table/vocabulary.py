@@ -58,7 +58,7 @@ STANDARD_CODES: Mapping[str, int] = {
 def beta(x: ArrayLike, m: ArrayLike, a: ArrayLike, b: ArrayLike) -> NDArray[np.float64]:
     """The membership function of Dolan and Rutledge (2009, Eq. 14): 1 at ``m``, 0.5 at ``m ± a``."""
     with np.errstate(over="ignore"):
-        return 1 / (1 + np.square(np.subtract(x, m, dtype=float) / a) ** b)
+        return 1 / (1 + np.power(np.square(np.subtract(x, m, dtype=float) / a), b))
 
 
 def variable_named(text: str) -> str | None:
