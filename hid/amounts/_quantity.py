@@ -81,7 +81,7 @@ def _evaluate(
 def as_floats(field: Field) -> np.ndarray:
     """A float array in which masked and absent values are NaN."""
     if np.ma.isMaskedArray(field):
-        return field.astype(float).filled(np.nan)
+        return np.ma.filled(field.astype(float), np.nan)
     return np.asarray(np.nan if field is None else field, dtype=float)
 
 

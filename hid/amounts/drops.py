@@ -10,7 +10,7 @@ from hid.common.errors import InputError
 _D0 = ("median volume diameter", "mm")
 
 # Illingworth and Caylor (1989, Table 3): polynomials in Zdr, below 1 dB and, by the largest drop, above it.
-_TABLE_3 = {
+_TABLE_3: dict[str, dict[str | int, tuple[float, ...]]] = {
     "zh_at_8000": {
         "small": (2.620, 95.14, -162.8, 159.0, -59.15),
         8: (17.38, 21.28, -4.311, 0.5259, -6.070e-4),

@@ -27,6 +27,8 @@ _NO_WORKER_SECONDS = 600
 _RESUME = "finished volumes are kept, so run the same command again"
 #: A worker holds no results, so pausing it when its memory runs high would free none, and stall the run.
 _NO_PAUSE = {f"distributed.worker.memory.{limit}": False for limit in ("target", "spill", "pause")}
+#: Ctrl-C reaches all processes. The command closes its workers, which would else each print a traceback.
+_LEAVE_CTRL_C = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
 
 #: For workers with several threads: the netCDF library and the catching of warnings are not thread-safe.
 ONE_AT_A_TIME = threading.Lock()
@@ -64,7 +66,8 @@ def connect(scheduler: str | None, workers: int) -> Iterator[Any]:
     """A client of ``scheduler``, or else of a new cluster of ``workers`` processes on loopback."""
     distributed = require_distributed()
     with ExitStack() as stack:
-        stack.enter_context(_quiet("distributed"))
+        for logger in ("distributed", "distributed.client"):
+            stack.enter_context(_quiet(logger))
         stack.enter_context(import_module("dask").config.set(_NO_PAUSE))
         target = scheduler or stack.enter_context(_local_cluster(distributed, workers))
         try:
@@ -93,6 +96,7 @@ def _local_cluster(distributed: ModuleType, workers: int) -> Any:
         dashboard_address=None,
         scheduler_kwargs={"dashboard": False, "dashboard_address": f"{_LOOPBACK}:0"},
         silence_logs=logging.CRITICAL,
+        preload=[_LEAVE_CTRL_C],
         env={"NUMBA_NUM_THREADS": "1"},
     )
 

@@ -66,11 +66,11 @@ def sample(
     """The fields at points east, north and above the radar, and ``observed``: whether it looked there."""
     x, y, z = np.broadcast_arrays(x, y, z)
     inside = np.flatnonzero(np.hypot(x, y) <= grid.max_range)
-    points = [axis.ravel()[inside] for axis in (x, y, z)]
+    east, north, up = [axis.ravel()[inside] for axis in (x, y, z)]
     fields = {name: np.full(x.shape, np.nan) for name in names}
     observed = np.zeros(x.shape, bool)
     locate = _cells if volume.is_grid else _gates
-    for sweep, found, index in locate(volume, *points, grid):
+    for sweep, found, index in locate(volume, east, north, up, grid):
         observed.flat[inside[found]] = True
         for name, values in fields.items():
             values.flat[inside[found]] = _take(sweep, name, index)

@@ -25,7 +25,7 @@ _COLOURS = (
     "#56B4E9",
     "#000000",
 )  # Okabe and Ito (2008)
-_STYLES = {"convective": "--", "stratiform": ":", "total": "-"}
+_STYLES: dict[str, Any] = {"convective": "--", "stratiform": ":", "total": "-"}
 _HEIGHT = "Height above the radar (km)"
 _RAIN_TOP = 5000.0
 #: A mean, or a distribution, of fewer grid points is noise, and is not drawn.

@@ -2,6 +2,7 @@
 
 import json
 import os
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -20,7 +21,7 @@ from hid.archive.statistics import save_statistics
 from hid.archive.store import Store
 from hid.archive.survey import open_survey
 from hid.archive.totals import Totals
-from hid.common.errors import InputError
+from hid.common.errors import DataWarning, InputError
 from hid.common.jit import cores
 from hid.common.output import PathLike, check_output
 from hid.pipeline import Settings
@@ -30,6 +31,7 @@ from hid.temperature.choice import load_sources
 
 Progress = Callable[[int, int], None]
 _OUTPUTS = ("statistics.nc", "volumes.csv", *PICTURES)
+_LONG_RUN = 20  # volumes
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,8 @@ def run_archive(
 
 
 def _settings(options: dict[str, Any]) -> Settings:
-    return Settings(**options | {"freezing_level": freezing_metres(options.get("freezing_level"))})
+    options["freezing_level"] = freezing_metres(options.get("freezing_level"))
+    return Settings(**options)
 
 
 def _check_cluster(scheduler: str | None, workers: int | None) -> None:
@@ -143,9 +146,13 @@ def _compute(
         volumes = survey.volumes(files)
         pending = [volume for volume in volumes if store.load(volume) is None]
         steps.advance(len(files) - sum(map(len, pending)))
-        failures = {}
+        failures: dict[Path, str] = {}
         for volume, cause in store.compute(pending, cluster):
             if cause is not None:
+                if (
+                    not failures and len(pending) > _LONG_RUN
+                ):  # a wrong option should not show only at the end
+                    warnings.warn(f"{volume[0]}: {cause}; the rest goes on", DataWarning, stacklevel=3)
                 failures[volume[0]] = cause
                 survey.forget(volume)
             steps.advance(len(volume))

@@ -75,15 +75,16 @@ def build_statistics(
     )
     sums["volumes"] = ("group", [volumes[group] for group in tallies])
     derived = sums.assign(_profiles(sums) | _rain(sums, grid) | _paths(sums))
-    statistics = derived[[name for name in _ABOUT if name in derived.data_vars]].assign_coords(
-        group=list(tallies),
-        regime=list(REGIMES),
-        height=grid.heights,
-        hydrometeor=list(classes),
-        code=("hydrometeor", list(classes.values())),
+    coords = {
+        "group": list(tallies),
+        "regime": list(REGIMES),
+        "height": grid.heights,
+        "hydrometeor": list(classes),
+        "code": ("hydrometeor", list(classes.values())),
         **{name: (edges[1:] + edges[:-1]) / 2 for name, edges in EDGES.items()},
         **{f"{name}_bounds": ((name, "side"), np.c_[edges[:-1], edges[1:]]) for name, edges in EDGES.items()},
-    )
+    }
+    statistics = derived[[name for name in _ABOUT if name in derived.data_vars]].assign_coords(coords)
     for name, (units, long_name) in _ABOUT.items():
         statistics[name].attrs = {"units": units, "long_name": long_name}
     for name in EDGES:

@@ -63,7 +63,7 @@ def summarise(volume: Volume, settings: Settings, grid: Grid) -> Summary:
     regime = convective_steiner1995(_steiner_map(classified, found["observed"], grid), spacing=grid.spacing)
     classes = {"unclassified": 0, **choice.table.classes}
     counts = tally(fields | _amounts(found, choice, settings.amounts), regime, list(classes.values()), grid)
-    time = str(np.datetime64(volume.time, "s"))
+    time = str(volume.time.astype("M8[s]"))
     scan = "grid" if volume.is_grid else mode_of(volume.sweeps[0])
     return Summary(counts, classes, time, volume.site, scan, choice.table.identity, [], version("scatsim"))
 

@@ -1,6 +1,8 @@
 """``hid archive``: statistics over many volumes."""
 
 import sys
+from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -14,7 +16,7 @@ from hid.common.units import length_m
 if TYPE_CHECKING:
     from hid.archive import ArchiveResult
 
-_FAILURES_SHOWN = 20
+_FAILURES_SHOWN, _SAME_CAUSE_SHOWN = 30, 5
 
 
 def _option(name: str, metavar: str, text: str) -> Any:
@@ -84,8 +86,8 @@ def _report(result: "ArchiveResult", output: Path) -> None:
         for group, count in result.statistics.volumes.to_series().items():
             print(f"  {group}: {count}")
         print(f"Wrote {output / 'statistics.nc'}, volumes.csv and the pictures")
-    for file, cause in list(result.failures.items())[:_FAILURES_SHOWN]:
-        print(f"failed: {file}: {cause}", file=sys.stderr)
+    for line in list(_failure_lines(result.failures))[:_FAILURES_SHOWN]:
+        print(f"failed: {line}", file=sys.stderr)
     if result.statistics is None:
         raise InputError(
             f"no volume could be used, so no statistics were written; see {output / 'volumes.csv'}"
@@ -94,6 +96,16 @@ def _report(result: "ArchiveResult", output: Path) -> None:
         raise InputError(
             f"the statistics lack {failed} that failed; {output / 'volumes.csv'} lists each cause"
         )
+
+
+def _failure_lines(failures: dict[Path, str]) -> Iterator[str]:
+    by_cause = defaultdict(list)
+    for file, cause in failures.items():
+        by_cause[cause].append(file)
+    for cause, files in by_cause.items():
+        yield from (f"{file}: {cause}" for file in files[:_SAME_CAUSE_SHOWN])
+        if len(files) > _SAME_CAUSE_SHOWN:
+            yield f"{len(files) - _SAME_CAUSE_SHOWN} more with that cause"
 
 
 def register(app: typer.Typer) -> None:

@@ -4,11 +4,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from typer.testing import CliRunner
 
-from hid import InputError, load_table
+from hid import DataWarning, InputError, load_table
 from hid.archive import Grid, open_statistics, run_archive
 from hid.archive.inputs import find_files
 from hid.archive.pictures import PICTURES
+from hid.common.console import build_app
 
 
 @pytest.fixture
@@ -94,6 +96,18 @@ def test_without_a_usable_volume_there_are_no_statistics(two, cluster, tmp_path)
     assert result.statistics is None
     assert ["wavelength" in cause for cause in result.failures.values()] == [True, True]
     assert not (tmp_path / "out" / "statistics.nc").exists()
+
+
+def test_a_long_run_tells_its_first_failure_at_once_and_repeats_no_cause(cluster, tmp_path):
+    for number in range(25):
+        (tmp_path / f"{number:02}.h5").touch()
+    line = ["archive", str(tmp_path), "--scheduler", cluster.scheduler.address, "-o", str(tmp_path / "out")]
+    with pytest.warns(DataWarning, match="the rest goes on") as caught:
+        run = CliRunner().invoke(build_app("hid", ""), line)
+    assert sum(warning.category is DataWarning for warning in caught) == 1
+    assert "no volume could be used" in str(run.exception)
+    assert run.stderr.count("failed: ") == 6
+    assert "20 more with that cause" in run.stderr
 
 
 def test_the_other_real_volumes(data, cluster, tmp_path):
