@@ -74,13 +74,13 @@ def wavelength_from_frequency(frequency: float) -> float | None:
 def stated_wavelength(stated: Mapping[Any, Any]) -> float | None:
     """The wavelength in mm among variables and attributes, or that of the format they say they came from."""
     lower = {str(key).lower(): value for key, value in stated.items()}
-    for key in ("frequency", "radar_frequency", "operating_frequency", "frequency_hz"):
-        if key in lower and (found := wavelength_from_frequency(_one_band(lower[key]))):
-            return found
     for key in ("wavelength", "radar_wavelength", "wavelength_cm", "wavelength_mm", "radar_wave_length"):
         unit = text(getattr(lower.get(key), "attrs", {}).get("units"))
         length = _one_band(lower.get(key)) / (10 if "mm" in (unit, key[-2:]) else 1)
         if found := wavelength_from_length(length):
+            return found
+    for key in ("frequency", "radar_frequency", "operating_frequency", "frequency_hz"):
+        if key in lower and (found := wavelength_from_frequency(_one_band(lower[key]))):
             return found
     scan = re.fullmatch(r"VCP-(\d+)", text(lower.get("scan_name")))
     pattern = number(scan[1] if scan else lower.get("vcp_pattern"))

@@ -43,7 +43,7 @@ def stamp(time: np.datetime64) -> str:
 
 
 def sweep_mode(azimuth: NDArray[Any], elevation: NDArray[Any], stated: str = "") -> str:
-    """The kind of scan. The angles decide, since files often leave it out or get it wrong."""
+    """The kind of scan. The angles count too, since files often leave it out or call all scans PPIs."""
     if np.nanmedian(np.abs(elevation - 90)) < _STILL and np.nanmax(elevation) - np.nanmin(elevation) < 10:
         return VERTICAL
     sideways, upwards = (
@@ -109,7 +109,8 @@ def _ordered(
     if any(sizes[str(axis)] != size for axis, size in field.sizes.items()):
         expected = f"{sizes['ray']} rays of {sizes['range']} gates"
         raise InputError(f"{name} has the shape {field.shape} in a sweep of {expected}; the file is damaged")
-    values = field.values[order] if "ray" in field.dims else field.values
+    in_order = "ray" not in field.dims or np.array_equal(order, np.arange(sizes["ray"]))
+    values = field.values if in_order else field.values[order]
     return xr.Variable(
         [dim if axis == "ray" else axis for axis in field.dims], values, field.attrs, field.encoding
     )

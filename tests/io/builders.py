@@ -66,7 +66,7 @@ def gamic(path, moment, starts, stops, *, limits=(-32.0, 95.5), range_start=0.0)
 
 
 def rainbow(path, moment, slices, *, kind="vol", starts=None, step=10.0, name="Testberg", minute=0):
-    """``slices`` holds (angle, codes, min, max). Only the first states the gates, as in Rainbow's own files."""
+    """``slices`` holds (angle, codes, min, max). Only the first states the gates."""
     starts = np.arange(RAYS) * 10.0 if starts is None else np.asarray(starts)
     xml, blobs = [], []
     for number, (angle, values, low, high) in enumerate(slices):
@@ -75,8 +75,8 @@ def rainbow(path, moment, slices, *, kind="vol", starts=None, step=10.0, name="T
             f'<slice refid="{number}"><posangle>{angle}</posangle>{first}\n'
             f'<slicedata time="12:{minute:02}:{20 * number:02}" date="2021-06-01">\n'
             f'<rayinfo refid="startangle" blobid="{2 * number}" rays="{len(starts)}" depth="16"/>\n'
-            f'<rawdata blobid="{2 * number + 1}" rays="{len(starts)}" type="{moment}" bins="{values.shape[1]}" '
-            f'min="{low}" max="{high}" depth="{8 * values.itemsize}"/>\n</slicedata></slice>\n'
+            f'<rawdata blobid="{2 * number + 1}" rays="{len(starts)}" type="{moment}" '
+            f'bins="{values.shape[1]}" min="{low}" max="{high}" depth="{8 * values.itemsize}"/>\n</slicedata></slice>\n'
         )
         blobs += [np.rint(starts % 360 / 360 * 65536).astype(">u2"), values.astype(f">u{values.itemsize}")]
     header = (
@@ -124,7 +124,7 @@ def uf(path, rays, *, order=">", frame=4, mode=1, first_km=0, wavelength=5.5):
 
 
 def iris(path, types, *, latitude=50.0, absent=()):
-    """One PPI. ``types`` maps the numbers of data types, rising, to codes; the ``absent`` rays are left out."""
+    """One PPI. ``types`` maps data types, rising, to codes; the ``absent`` rays are left out."""
     rays, gates = next(iter(types.values())).shape
     time = struct.pack("<iHhhh", 43200, 2048, 2021, 6, 1)
     body = b""
@@ -143,7 +143,8 @@ def iris(path, types, *, latitude=50.0, absent=()):
     )
     for place, form, *values in (
         (0, "hhi4xhhi4xH", 27, 8, len(content), 26, 6, 320, 15),
-        (480, "i", 533),  # the product's end: wavelength, then gates
+        (452, "i", 1000),  # the product's end: pulse rate, wavelength and gates
+        (480, "i", 533),
         (496, "i", gates),
         (6144, "hhi", 23, 4, 4884),
         (6144 + 180, "II", round(latitude % 360 / 360 * 2**32), round(8 / 360 * 2**32)),

@@ -31,7 +31,7 @@ def classify(data, **options):
 
 @pytest.fixture(scope="module")
 def volume(tmp_path_factory):
-    """Two sweeps of different lengths, larger than a tile, with an empty tile and neither in order of time."""
+    """Two sweeps of different lengths, with several tiles, one empty, and not in order of time."""
     sweeps = []
     for angle, gates, minute in ((0.5, 600, 1201), (9.0, 50, 1200)):
         fields = {name: make.codes(n, shape=(130, gates)) for n, name in enumerate(("DBZH", "ZDR", "RHOHV"))}

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from hid.common.jit import thread_map
 from hid.io.packing import Packing
 
-LEVEL = 1  # of zlib; higher ones gain a few percent for twice the time
+LEVEL = 1  # of zlib
 _TILE = (120, 256)
 
 
@@ -32,7 +32,10 @@ def store(
             return None
         codes = np.full((height, width), packing.fill, packing.dtype)
         codes[: tile.shape[0], : tile.shape[1]] = packing.pack(tile)
-        return zlib.compress(codes.view(np.uint8).reshape(-1, codes.itemsize).T.tobytes(), LEVEL)
+        deflater = zlib.compressobj(LEVEL, strategy=zlib.Z_RLE)  # quicker here, and no larger
+        return (
+            deflater.compress(codes.view(np.uint8).reshape(-1, codes.itemsize).T.tobytes()) + deflater.flush()
+        )
 
     corners = list(product(range(0, rows.size, height), range(0, values.shape[1], width)))
     for corner, chunk in zip(corners, thread_map(compressed, corners), strict=True):
