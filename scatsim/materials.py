@@ -114,7 +114,8 @@ def refractive_index(material: MaterialLike, wavelength: ArrayLike) -> Complexes
     if (index.imag < 0).any():
         raise InputError(
             f"refractive index {index[index.imag < 0].flat[0]:g} has a negative imaginary part, "
-            "which amplifies the wave with the time factor exp(-iωt) used here; if the material absorbs, change that sign"
+            "which amplifies the wave with the time factor exp(-iωt) used here; "
+            "if the material absorbs, change that sign"
         )
     positive("the real part of a refractive index", index.real)
     within("the imaginary part of a refractive index", index.imag, 0)

@@ -121,12 +121,13 @@ def test_axes_of_elevations_come_first(rain):
 
 
 def test_mixtures_add_powers_and_lose_correlation(rain):
-    drops = rain.integrate(marshall_palmer(10))
+    drops = 100 * rain.particles(3)
     stones = scatter(Hydrometeor(Ice(0), 1, (5, 25)), 55).integrate(exponential(0.3, slope=0.4))
     mixed = sum([drops, stones])
     assert 10 ** (mixed.zh / 10) == approx(10 ** (drops.zh / 10) + 10 ** (stones.zh / 10))
     assert mixed.kdp == approx(drops.kdp)
-    assert mixed.rhohv < min(drops.rhohv, stones.rhohv)
+    assert (drops.rhohv, stones.rhohv) == approx((1, 1))
+    assert mixed.rhohv < 0.999
     with pytest.raises(InputError, match="one wavelength"):
         drops + echo(Particle(1, 1, Water(0)), 32)
 

@@ -149,7 +149,7 @@ def test_flat_based_drops_are_nearly_spheroids_when_small():
         echo(Particle([1, 2, 3], shape, WATER), 110) for shape in ("chuang_beard_outline", "beard_chuang")
     )
     assert true.zh == approx(smooth.zh, abs=0.05)
-    assert true.zdr == approx(smooth.zdr, abs=0.06)
+    assert true.zdr == approx(smooth.zdr, rel=0.1)
 
 
 @pytest.mark.parametrize(("diameter", "ratio", "index"), [(6, 0.64, WATER), (35, 0.6, ICE), (12, 1.4, ICE)])

@@ -78,7 +78,7 @@ def test_disdrodb_spectra_against_the_file_s_own_moments(data):
 
 
 def test_against_the_values_of_arm(data):
-    """ARM's file has fitted gamma parameters but no spectra; Rayleigh Z from them is up to 1 dB off its own."""
+    """ARM's file has fitted gamma parameters but no spectra; their Rayleigh Z is up to 1 dB off its own."""
     median = differences(data).groupby("wavelength").median()
     assert (median.zh.abs() < 1).all()
     assert (median.zdr.abs() < 0.2).all()

@@ -1,0 +1,64 @@
+"""Every example in the README and docs/ runs, page by page and in order, and every link leads somewhere."""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+# One process runs a whole page, so that its commands share the cost of starting.
+RUN_COMMAND = """
+def _run(words):
+    import glob, importlib, sys
+    sys.argv = [name for word in words for name in (sorted(glob.glob(word)) or [word])]
+    try:
+        importlib.import_module(words[0] + ".cli").main()
+    except SystemExit as end:
+        assert not end.code, (words, end.code)
+"""
+
+
+def examples(page):
+    steps = []
+    for language, text in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if language == "python":
+            steps.append(text)
+        elif language == "sh":
+            lines = [
+                line for line in text.replace("\\\n", " ").splitlines() if re.match("(scatsim|hid) ", line)
+            ]
+            steps += [f"_run({shlex.split(line, comments=True)!r})" for line in lines]
+    return "\n".join(steps)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
+def test_examples_run(page, tmp_path, request):
+    script, folder = examples(page), tmp_path / "here"
+    folder.mkdir()
+    if "../shared/" in script:
+        (tmp_path / "shared").symlink_to(request.getfixturevalue("data").parent)
+    line = [sys.executable, "-c", RUN_COMMAND + script]
+    done = subprocess.run(line, cwd=folder, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr[-3000:]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    prose = BLOCK.sub("", page.read_text(encoding="utf-8"))
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", prose):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
