@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,7 +34,7 @@ class Paper:
     note: str = ""  #: how its checks are judged
 
 
-def stack(parts: Iterable[Mapping[str, ArrayLike]]) -> pd.DataFrame:
+def stack(parts: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
     """One long table from the columns of several curves; single values are repeated along a curve."""
     frames = (
         pd.DataFrame(dict(zip(part, np.broadcast_arrays(*map(np.atleast_1d, part.values())), strict=True)))

@@ -23,7 +23,7 @@ it so. The tolerances follow from how a number is stated:
 |---|---|
 | A computed number | One unit of its last digit; more where it rests on rounded inputs, as its section says |
 | A number with its own accuracy | That accuracy |
-| A rough number, or one read off a plot | A tenth of it (of a range's larger end), or half its rounding step |
+| A rough number, or one off a plot | A tenth of it (of a range's larger end), or half its rounding step |
 | A rough correlation | A quarter of its distance from 1 |
 | A bound, or a direction of change | None, unless the bound is rough: ours must lie inside |
 

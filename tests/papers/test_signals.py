@@ -105,3 +105,15 @@ def test_bad_arguments_are_named(options, message):
 def test_bad_samples_are_refused(h, v, message):
     with pytest.raises(InputError, match=message):
         alternating_estimates(h, v)
+
+
+def test_the_spreads_that_the_papers_state():
+    """Bringi et al. (1991), sections 3 and 4.3; Balakrishnan and Zrnić (1990), Appendix A."""
+    typical = estimates(150, nyquist_velocity=26.75, spectrum_width=2.5, rhohv=0.9925, noise=0.01, shape=1000)
+    assert 0.1 < typical.zdr.std() < 0.2
+    assert 2 < estimates(64, nyquist_velocity=15.9, rhohv=0.95, shape=1000).phidp.std() < 4
+    assert estimates(128, spectrum_width=1.0, rhohv=0.98, shape=1000).rhohv.std() / 0.98 < 0.029
+
+
+def test_phidp_folds_at_a_right_angle():
+    assert estimates(2000, phidp=100).phidp == pytest.approx(-80, abs=0.5)

@@ -25,12 +25,13 @@ def ray(frame: pd.DataFrame) -> Figure:
     titles = ["Reflectivity", "Differential reflectivity", "Differential phase", "Correlation"]
     figure, axes = panels(titles, columns=2, size=(4.2, 2.7), sharex=True)
     for axis, y in zip(axes, ("zh", "zdr", "phidp", "rhohv"), strict=True):
-        axis.plot(frame.range, frame[y], color="0.6", linewidth=0.8, label="sampled, with attenuation")
-        true = "propagation alone" if y == "phidp" else "intrinsic"
+        axis.plot(frame.range, frame[y], color="0.6", linewidth=0.8, label="sampled")
+        true = "propagation alone" if y == "phidp" else "true, unattenuated"
         axis.plot(frame.range, frame[f"{y}_true"], color=COLOURS[0], label=true)
         label(axis, "range" if axis in axes[2:] else "", y)
     axes[2].plot(frame.range, frame.phidp_filtered, color=COLOURS[1], label="filtered, bumps kept")
     axes[2].plot(frame.range, frame.phidp_trend, "k--", linewidth=1, label="filtered to the trend")
-    axes[0].legend()
-    axes[2].legend()
+    axes[0].legend(loc="lower center")
+    axes[2].legend(loc="upper left")
+    axes[2].set_ylim(top=45)
     return figure

@@ -29,8 +29,15 @@ def fig4(frame: pd.DataFrame) -> Figure:
             ("C", "C band, 5.5 cm", "+", COLOURS[0], 0.2),
         ):
             rows = select(frame, band=band)
-            style = {"marker": marker, "color": colour, "markersize": 2.5, "markeredgewidth": 0.4}
-            axis.plot(rows.diameter + shift, rows[y], linestyle="", label=name, **style)
+            axis.plot(
+                rows.diameter + shift,
+                rows[y],
+                marker,
+                color=colour,
+                markersize=2.5,
+                markeredgewidth=0.4,
+                label=name,
+            )
         label(axis, "diameter" if axis in axes[3:] else "", y)
     compress(axes[PANELS.index("delta")].yaxis, 5, [-100, -20, -5, 0, 5, 20, 100])
     return legend_below(figure, axes[0], markerscale=3)
@@ -48,10 +55,11 @@ def table_a1(frame: pd.DataFrame) -> Figure:
             low, high = rows[f"min{whose}"], rows[f"max{whose}"]
             axis.barh(place + shift, high - low, 0.3, low, color=colour, edgecolor=colour, label=name)
         axis.use_sticky_edges = False
-        axis.margins(x=0.05)
         axis.set_yticks(place, map(class_label, rows["class"]))
         axis.set_xlabel(LABELS[variable])
     compress(axes[VARIABLES.index("kdp")].xaxis, 1, _KDP_TICKS)
+    for axis in axes:
+        axis.margins(x=0.05)
     axes[0].invert_yaxis()
     return legend_below(figure, axes[0])
 

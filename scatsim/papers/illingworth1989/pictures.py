@@ -1,5 +1,7 @@
 """The picture of each figure and table."""
 
+from typing import Any
+
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -12,7 +14,7 @@ def table1(frame: pd.DataFrame) -> Figure:
     figure, (values, differences) = panels(["Ours (lines) and the table (circles)", "Ours less the table"])
     case = frame["shape"] + ", " + frame.theory + ", " + frame.temperature.map("{:g} °C".format)
     frame = frame.assign(case=case.str.replace("-1", "−1"), difference=frame.zdr - frame.zdr_paper)
-    circles = {"marker": "o", "linestyle": "", "markersize": 5}
+    circles: dict[str, Any] = {"marker": "o", "linestyle": "", "markersize": 5}
     curves(values, frame, "diameter", "zdr", "case", linewidth=1)
     curves(values, frame, "diameter", "zdr_paper", "case", None, markerfacecolor="none", **circles)
     curves(differences, frame, "diameter", "difference", "case", None, **circles)

@@ -27,7 +27,7 @@ TABLE_2 = pd.DataFrame(
     }
 )
 #: Table 3: coefficients of Zdr (dB), by quantity and then by (largest drop, lowest Zdr, highest Zdr).
-TABLE_3 = {
+TABLE_3: dict[str, dict[tuple[float, float, float], tuple[float, ...]]] = {
     "zh": {
         (8.0, 0.1, 1.0): (2.620, 95.14, -162.8, 159.0, -59.15),
         (8.0, 1.0, 4.5): (17.38, 21.28, -4.311, 0.5259, -6.070e-4),

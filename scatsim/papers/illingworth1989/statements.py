@@ -145,8 +145,7 @@ def _rates() -> Iterator[Check]:
     )
     quantity = "Fall in rain rate (%) at 4 dB, from a largest drop of 8 to 10 mm"
     yield Check("fig8", quantity, about(25), _reduction(new, long, 4), readings, remark)
-    zdr = np.arange(1, 4.05, 0.1)
-    error = _unit_zh(new, zdr + 0.1) - _unit_zh(new, zdr)
+    error = np.diff(_unit_zh(new, np.arange(1, 4.15, 0.1)))
     quantity = "Largest error in rain rate (dB) from 0.1 dB in Zdr, above 1 dB"
     yield Check("fig9", quantity, about(0.5, 2), error.max())
 

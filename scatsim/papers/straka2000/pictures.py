@@ -49,13 +49,16 @@ def _region(axis: Axes, row: pd.Series, view: View) -> Rectangle:
         for v in (view.x, view.y)
     )
     name, like, line = _REGIONS[row["class"]]
-    style = {
-        "edgecolor": _colour(like),
-        "facecolor": (_colour(like), 0.06),
-        "linestyle": line,
-        "linewidth": 1.2,
-    }
-    box = Rectangle((left, bottom), right - left, top - bottom, label=name, **style)
+    box = Rectangle(
+        (left, bottom),
+        right - left,
+        top - bottom,
+        label=name,
+        fill=False,
+        edgecolor=_colour(like),
+        linestyle=line,
+        linewidth=1.3,
+    )
     axis.add_patch(box)
     return box
 
