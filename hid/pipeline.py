@@ -18,7 +18,6 @@ from hid.table import Table
 
 __all__ = ["Settings", "classify", "classify_volume"]
 
-_metres = freezing_metres
 _CLASSIFIED = ("zh", "zdr", "kdp", "rhohv", "temperature", "ldr", "delta")
 
 
@@ -61,10 +60,9 @@ def classify(
     kdp: "file", "phidp", or "auto" for the file's own when it is sound.
     amounts: also add RATE, D0, LWC and IWC.
     """
-    options = {name: value for name, value in locals().items() if name != "data"}
-    settings = Settings(
-        **options | {"freezing_level": freezing_metres(freezing_level), "fields": fields or {}}
-    )
+    options: dict[str, Any] = {name: value for name, value in locals().items() if name != "data"}
+    options.update(freezing_level=freezing_metres(freezing_level), fields=fields or {})
+    settings = Settings(**options)
     return classify_volume(open_radar(data, fields=settings.fields), settings).to_xarray()
 
 

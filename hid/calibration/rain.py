@@ -52,8 +52,8 @@ def rain_rays(sweep: xr.Dataset, paths: Paths | None, used: Coefficients, most_g
     rays, end = np.flatnonzero(rain.any(axis=1)), 1 + np.flatnonzero(rain.any(axis=0)).max(initial=0)
     rays = rays[:: 1 + rays.size * end // max(1, most_gates)]
     level = np.cos(np.radians(elevation[rays, None], dtype=np.float32)) ** 2
-    kdp = moment(sweep, "kdp")
-    return RainRays(*(f[rays, :end] for f in (zh, zdr, kdp, losses[1], rain)), level, gate_km(sweep))  # type: ignore[call-arg]
+    zh, zdr, kdp, zdr_loss = (field[rays, :end] for field in (zh, zdr, moment(sweep, "kdp"), losses[1]))
+    return RainRays(zh, zdr, kdp, zdr_loss, rain[rays, :end], level, gate_km(sweep))
 
 
 def light_rain_bias(sweeps: Sequence[RainRays], relation: Mapping[str, float], zh_bias: float) -> Bias | None:

@@ -118,14 +118,17 @@ class _Evidence:
                 i: phase_paths(s, beta=0.0, wavelength=wavelength, big_drops=False)
                 for i, s in enumerate(sweeps)
             }
-            sample = rain_sample(sweeps, list(paths.values()), wavelength)
-            used = _NO_LOSS if is_corrected(sample, used) else fit_coefficients(sample, used)[0]
+            sample = rain_sample(sweeps, list(paths.values()), used.alpha, wavelength)
+            # Only beta varies enough with the drops to be worth its fit's error here.
+            fitted = used._replace(beta=fit_coefficients(sample, used)[0].beta)
+            used = _NO_LOSS if is_corrected(sample, used) else fitted
         share = self.most_gates // len(sweeps)
         self.rain += [rain_rays(sweep, paths.get(i), used, share) for i, sweep in enumerate(sweeps)]
 
     def biases(self, known_zdr: float | None) -> Calibration:
         zdr = overhead = vertical_bias(self.vertical)
-        zh, light, consistency = None, self._relation("light_rain"), self._relation("self_consistency")
+        zh: Bias | None = None
+        light, consistency = self._relation("light_rain"), self._relation("self_consistency")
         for _ in range(_ROUNDS):
             zh_so_far = zh.value if zh and zh.spread <= _MOST_SPREAD else 0.0
             if overhead is None and light is not None:
@@ -146,7 +149,7 @@ class _Evidence:
 
     def _relation(self, name: str) -> Mapping[str, float] | None:
         """The relation, with Kdp scaled from its table's wavelength to the radar's."""
-        source = self.choice and self.choice.relation_table(name)
+        source = self.choice.relation_table(name) if self.choice else None
         if self.choice is None or source is None:
             return None
         relation = source.relations[name]

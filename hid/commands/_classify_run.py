@@ -1,7 +1,9 @@
 """What ``hid classify`` does: plan the outputs, classify each input, write and report."""
 
 import os
+import re
 import sys
+import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,21 +20,7 @@ if TYPE_CHECKING:
     from hid.table import Table
 
 _FOR_GATES = ("--table", "--band", "--any-wavelength", "--weights", "--min-score", "--amounts")
-_ENDINGS = (
-    ".gz",
-    ".bz2",
-    ".nc",
-    ".nc4",
-    ".cdf",
-    ".h5",
-    ".hdf",
-    ".hdf5",
-    ".uf",
-    ".mvol",
-    ".vol",
-    ".csv",
-    ".txt",
-)
+_ENDINGS = re.compile(r"(\.(gz|bz2|nc4?|cdf|h5|hdf5?|uf|m?vol|csv|tsv|txt))+$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -75,19 +63,13 @@ def targets(given: str, firsts: list[Path], suffix: str, option: str) -> list[Pa
             )
     owners: dict[Path, Path] = {}
     for first in firsts:
-        target = place / f"{_stem(first)}_hid{suffix}"
+        target = place / f"{_ENDINGS.sub('', first.name)}_hid{suffix}"
         if owners.setdefault(target, first) != first:
             raise InputError(
                 f"{owners[target]} and {first} would both be written to {target}; run them apart"
             )
     place.mkdir(exist_ok=True)
     return list(owners)
-
-
-def _stem(path: Path) -> str:
-    while path.suffix.lower() in _ENDINGS:
-        path = path.with_suffix("")
-    return path.name
 
 
 def for_each(count: int, work: Callable[[int], None]) -> None:
@@ -110,7 +92,11 @@ def print_summary(title: str, rows: dict[str, str], counts: dict[str, int]) -> N
     total = sum(counts.values())
     print(title)
     for name, text in {**rows, "classes": f"of {total:,} gates with echo"}.items():
-        print(f"  {name:<12} " + text.replace(" | ", "\n" + " " * 15))
+        wrapped = (
+            textwrap.wrap(part, 95, break_long_words=False, break_on_hyphens=False)
+            for part in text.split(" | ")
+        )
+        print(f"  {name:<12} " + f"\n{'':15}".join(line for lines in wrapped for line in lines))
     width = max(map(len, counts), default=0)
     for name, count in counts.items():
         if count:

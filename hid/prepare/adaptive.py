@@ -32,13 +32,15 @@ class RainSample(NamedTuple):
     big: Doubles
 
 
-def rain_sample(sweeps: Sequence[xr.Dataset], paths: Sequence[Paths], wavelength: float) -> RainSample:
+def rain_sample(
+    sweeps: Sequence[xr.Dataset], paths: Sequence[Paths], alpha: float, wavelength: float
+) -> RainSample:
     parts, unit = [], heavy_kdp(wavelength)
     for sweep, path in zip(sweeps, paths, strict=True):
         kdp = moment(sweep, "kdp")
         at = np.flatnonzero((kdp >= unit) & (kdp <= 2 * unit))
         zh, zdr, height, air = (moment(sweep, n).ravel()[at] for n in ("zh", "zdr", "height", "temperature"))
-        rain = (zh > _RAIN[0]) & (zh < _RAIN[1])
+        rain = (zh + alpha * path.wet.ravel()[at] > _RAIN[0]) & (zh < _RAIN[1])
         rain &= ~((height < _HEIGHTS[0]) | (height > _HEIGHTS[1]) | (air < 3))
         parts.append(np.array([zh, zdr, path.wet.ravel()[at], path.big.ravel()[at]], float)[:, rain])
     return RainSample(*np.concatenate(parts, axis=1))
@@ -61,13 +63,15 @@ def fit_coefficients(rain: RainSample, defaults: Coefficients) -> tuple[Coeffici
         default, in_big_drops = getattr(defaults, name), getattr(defaults, f"{name}_big")
         slope = _trimmed_loss(rain.wet - rain.big, values + in_big_drops * rain.big)
         if isinstance(slope, str):
-            notes.append(f"{name} {default:.3g} (default: {slope})")
+            notes.append(f"default: {slope}")
         elif abs(slope - default) > _TOLERANCE[name] * default:
-            notes.append(f"{name} {default:.3g} (default: the fit gave {slope:.3g})")
+            notes.append(f"default: the fit gave {slope:.3g}")
         else:
             found[name] = slope
-            notes.append(f"{name} {slope:.3g} (fitted)")
-    return defaults._replace(**found), ", ".join(notes)
+            notes.append("fitted")
+    used = defaults._replace(**found)
+    of_alpha = "" if notes[0] == notes[1] else f" ({notes[0]})"
+    return used, f"alpha {used.alpha:.3g}{of_alpha}, beta {used.beta:.3g} dB/deg ({notes[1]})"
 
 
 def _trimmed_loss(phase: Doubles, values: Doubles) -> float | str:

@@ -9,7 +9,7 @@ import xarray as xr
 from hid.common.errors import InputError
 from hid.common.jit import kernel
 from hid.prepare.kdp import phase_from_kdp
-from hid.prepare.sweep import Field, gate_km, has_rays, moment, over_rays, recorded, with_moments
+from hid.prepare.sweep import Field, gate_km, has_rays, is_warm, moment, over_rays, recorded, with_moments
 
 _RAIN_CEILING = 5000.0  # m above the radar
 _FROZEN = -3.0  # °C; colder echo attenuates only if it is a core
@@ -19,6 +19,7 @@ _HOT = 45.0  # dBZ
 _LEAST_HOT_PHASE = 5.0  # degrees
 _LEAST_SHADOW_KM = 3.0
 _LEAST_DEFICIT = 0.3  # dB
+_ZDR_GROWTH = 0.015  # dB per dB of Zh above 20 dBZ, in rain of the smallest drops
 _MOST_EXTRA = 12.0  # times beta
 
 
@@ -97,8 +98,8 @@ def correct_attenuation(
 ) -> xr.Dataset:
     """Add the two-way losses to ``zh`` and ``zdr``. ``wavelength`` is in mm.
 
-    Melting hail takes several times more Zdr per degree than any rain does. With ``shadow_zdr``, the least
-    Zdr that the echo behind a core can have, each ray's cores get the further loss that their shadow shows.
+    Melting hail takes several times more Zdr per degree than any rain does. With ``shadow_zdr``, the Zdr
+    of light echo on this radar, each ray's cores get the further loss that their shadow shows.
     """
     paths = phase_paths(sweep, beta=coefficients.beta, wavelength=wavelength, big_drops=big_drops)
     return apply_paths(sweep, paths, coefficients, shadow_zdr)
@@ -112,23 +113,30 @@ def apply_paths(
     if "zdr" in sweep:
         corrected["zdr"] = moment(sweep, "zdr") + beta * paths.wet + (beta_big - beta) * paths.big
         if shadow_zdr is not None:
-            least = max(4, round(_LEAST_SHADOW_KM / gate_km(sweep)))
-            for ray in np.flatnonzero(paths.wet.max(axis=1, initial=0) > _LEAST_HOT_PHASE):
-                zh, zdr, rhohv = corrected["zh"][ray], corrected["zdr"][ray], moment(sweep, "rhohv")[ray]
-                zdr += _hot_spot_loss(zh, zdr, rhohv, paths.wet[ray], shadow_zdr, least, _MOST_EXTRA * beta)
+            _lift_shadows(sweep, corrected["zh"], corrected["zdr"], paths.wet, shadow_zdr, _MOST_EXTRA * beta)
     note = f"alpha {alpha:.3g}, beta {beta:.3g} dB/deg"
     return recorded(with_moments(sweep, **corrected), "attenuation", note)
 
 
+def _lift_shadows(
+    sweep: xr.Dataset, zh: Field, zdr: Field, wet: Field, light_zdr: float, most: float
+) -> None:
+    least = max(4, round(_LEAST_SHADOW_KM / gate_km(sweep)))
+    air, height = moment(sweep, "temperature"), moment(sweep, "height")
+    for ray in np.flatnonzero((wet > _LEAST_HOT_PHASE).any(axis=1) & (zh > _HOT).any(axis=1)):
+        growth = _ZDR_GROWTH * np.maximum(zh[ray] - 20, 0) * is_warm(air[ray], height[ray])
+        zdr[ray] += _hot_spot_loss(zh[ray], zdr[ray], wet[ray], light_zdr + growth, least, most)
+
+
 def _hot_spot_loss(
-    zh: Field, zdr: Field, rhohv: Field, wet: Field, expected: float, least: int, most: float
+    zh: Field, zdr: Field, wet: Field, expected: Field, least: int, most: float
 ) -> Field | float:
     """The Zdr that a ray's cores took beyond the correction so far, judged by the echo behind them."""
     hot = np.cumsum(np.where(zh > _HOT, np.diff(wet, prepend=0).clip(min=0), 0))
-    shadow = (hot > _LEAST_HOT_PHASE) & (zh < _HOT) & (zh > 10) & ~(rhohv < 0.85) & np.isfinite(zdr)
+    shadow = (hot > _LEAST_HOT_PHASE) & (zh < _HOT) & (zh > 10) & np.isfinite(zdr)
     if np.count_nonzero(shadow) < least:
         return 0.0
-    deficit = expected - zdr[shadow]
+    deficit = (expected - zdr)[shadow]
     if np.median(deficit) < _LEAST_DEFICIT:
         return 0.0
     return min(most, float(np.median(deficit / hot[shadow]))) * hot

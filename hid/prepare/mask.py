@@ -78,7 +78,7 @@ def _votes(zh: Field, zdr: Field, rhohv: Field, phidp: Field, i: int, period: fl
 @kernel
 def _like_insects(zh: float, zdr: float, rhohv: float, height: float, temperature: float) -> float:
     """Insects can be as smooth as rain, but are weak and flat. So are crystals, but those are in cold air."""
-    if zdr > 2.5 and rhohv < 0.95 and not (temperature < 0 or height > _INSECT_CEILING):
+    if zdr > 2.5 and (rhohv < 0.95 or zh < 10) and not (temperature < 0 or height > _INSECT_CEILING):
         return ramp(zdr, 2.5, 5.0) * ramp(zh, 25.0, 15.0)
     return 0.0
 
@@ -105,7 +105,7 @@ def _score_rays(
             vote = weight = 0.0
             if z[i] == z[i]:
                 vote, weight = _votes(z, d, r, p, i, period)
-                vote *= 1 - 0.6 * _like_insects(z[i], d[i], r[i], height[ray, i], air[ray, i])
+                vote *= 1 - 0.8 * _like_insects(z[i], d[i], r[i], height[ray, i], air[ray, i])
             votes[i + 1], weights[i + 1] = votes[i] + vote, weights[i] + weight
         for i in range(gates):
             lead[ray, i] = np.nan

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from hid.common.errors import DataWarning
 from hid.prepare.rays import Doubles, phase_period
@@ -61,8 +62,8 @@ def _own(common: PhaseSystem, starts: Doubles) -> PhaseSystem:
     return replace(common, offset=_commonest(known, common.period))
 
 
-def _apart(angles: Doubles, other: Doubles | float, period: float) -> Doubles:
-    return (angles - other + period / 2) % period - period / 2
+def _apart(angles: ArrayLike, other: ArrayLike, period: float) -> Doubles:
+    return (np.subtract(angles, other, dtype=float) + period / 2) % period - period / 2
 
 
 def _ends(sweep: xr.Dataset, system: PhaseSystem) -> Doubles:

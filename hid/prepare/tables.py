@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from hid.common.errors import InputError
 from hid.common.units import band_wavelength
-from hid.io import Volume
 from hid.prepare.settings import Settings
 from hid.table import Table, check_wavelength, load_table, table_for_wavelength
+
+if TYPE_CHECKING:
+    from hid.io import Volume
 
 _BAND_SPREAD = 1.3  # the most that a wavelength within a band differs from the one that stands for it
 
@@ -73,5 +76,5 @@ def _shipped(wavelength: float, label: str) -> Table:
         raise InputError(f"{label}: {error}") from None
 
 
-def table_for_volume(volume: Volume, settings: Settings) -> TableChoice:
+def table_for_volume(volume: "Volume", settings: Settings) -> TableChoice:
     return choose_table(settings, volume.wavelength, volume.label)

@@ -18,7 +18,7 @@ _USUAL_NOISE = 3.0  # degrees, of one gate's phase at high ρhv
 _DELTA_VARIANCE = 6.0  # degrees² km, of the backscatter phase, which more gates do not average away
 _BUMP, _DIP = 5.0, 15.0  # degrees from the trend at which a gate loses half its weight
 # What Kdp may be, and may change by in 1 km, at C band: a floor in °/km, and a part of its likely size.
-_SIZE, _CHANGE = (0.1, 1.15), (0.9, 0.27)
+_SIZE, _CHANGE = (0.18, 1.1), (0.85, 0.33)
 
 
 @kernel
@@ -104,7 +104,7 @@ def fit_trend(
         _running_mean(weight, max(1, round(0.5 / gate)), work[8], spare)
         for i in range(n):
             weight[i] = trust[i] / (1 + max(spare[i] / _BUMP, -spare[i] / _DIP) ** 4)
-            kdp = max(1.25 * likely[i], abs(slope_at(trend, i, gate)) if turn else 0.0)
-            bend[i] = 1 / (4 * gate**3 * (_CHANGE[0] * band + _CHANGE[1] * kdp) ** 2)
-            slope[i] = 1 / (4 * gate * (_SIZE[0] * band + _SIZE[1] * kdp) ** 2)
+            seen = abs(slope_at(trend, i, gate)) if turn else 0.0
+            bend[i] = 1 / (4 * gate**3 * (_CHANGE[0] * band + _CHANGE[1] * seen) ** 2)
+            slope[i] = 1 / (4 * gate * (_SIZE[0] * band + _SIZE[1] * max(1.25 * likely[i], seen)) ** 2)
         _solve(phase, weight, bend, slope, work, trend)

@@ -42,7 +42,20 @@ def measured_sweeps(volume: Volume, settings: Settings) -> Sweeps:
     usable = usable_sweeps(volume)
     sweeps = with_environment(list(usable.values()), volume, settings)
     sweeps = [apply_offsets(sweep, zh=settings.zh_offset, zdr=settings.zdr_offset) for sweep in sweeps]
-    return dict(zip(usable, map(mask_echo, sweeps) if settings.mask else sweeps, strict=True))
+    return dict(zip(usable, _masked(sweeps, volume.label) if settings.mask else sweeps, strict=True))
+
+
+def _masked(sweeps: list[xr.Dataset], label: str) -> list[xr.Dataset]:
+    masked = [mask_echo(sweep) for sweep in sweeps]
+    before, after = (
+        sum(np.count_nonzero(np.isfinite(moment(s, "zh"))) for s in both) for both in (sweeps, masked)
+    )
+    if before and not after:
+        _warn(f"{label}: none of its {before:,} gates with echo looks like weather; --no-mask keeps them")
+    if before == after:
+        return masked
+    share = f"; removed {1 - after / before:.1%} of the volume's echo"
+    return [recorded(sweep, "mask", sweep.attrs["hid_mask"] + share) for sweep in masked]
 
 
 def with_phase(sweeps: Sweeps, wavelength: float | None) -> Sweeps:
@@ -119,9 +132,9 @@ def _corrected(sweeps: Sweeps, settings: Settings, choice: TableChoice, bias: fl
         phase_paths(sweep, beta=used.beta, wavelength=wavelength, big_drops=settings.big_drops)
         for sweep in sweeps.values()
     ]
-    note = f"alpha {used.alpha:.3g}, beta {used.beta:.3g}"
+    note = f"alpha {used.alpha:.3g}, beta {used.beta:.3g} dB/deg"
     if settings.adaptive:
-        rain = rain_sample(list(sweeps.values()), paths, wavelength)
+        rain = rain_sample(list(sweeps.values()), paths, used.alpha, wavelength)
         if is_corrected(rain, used):
             _warn(
                 f"{label}: Zh does not fall behind heavy rain, so attenuation seems corrected already and is "
@@ -129,7 +142,6 @@ def _corrected(sweeps: Sweeps, settings: Settings, choice: TableChoice, bias: fl
             )
             return _noted(sweeps, "attenuation", "not corrected: the data seem corrected already")
         used, note = fit_coefficients(rain, used)
-    note = f"dB/deg: {note}"
     shadow = _SHADOW_ZDR + min(bias, 0.0) if settings.adaptive and settings.big_drops else None
     if settings.big_drops:
         note += f"; big drops {used.alpha_big:.3g}, {used.beta_big:.3g}"

@@ -29,8 +29,8 @@ def load_sources(given: Sequence[PathLike | Sounding]) -> list[Source]:
             faults.append(fault)
     if faults and not sources:
         raise faults[0]
-    for fault in faults:
-        warnings.warn(f"sounding left out: {fault}", DataWarning, stacklevel=2)
+    for reason in faults:
+        warnings.warn(f"sounding left out: {reason}", DataWarning, stacklevel=2)
     return sources
 
 

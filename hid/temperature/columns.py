@@ -1,5 +1,6 @@
 """Soundings in columns: the University of Wyoming's CSV, or any CSV of height and temperature."""
 
+import re
 import warnings
 from pathlib import Path
 
@@ -77,9 +78,19 @@ def _time(texts: NDArray[np.object_], path: Path) -> np.datetime64 | None:
     text = next((text for text in texts if text), "")
     if len(text) < 8:  # none, or the seconds of the flight
         return None
+    readings = {_reading(text, "ISO8601", False)} - {None}
+    if not readings and re.search(r"\b(19|20)\d\d\b", text):
+        readings = {_reading(text, "mixed", day_first) for day_first in (False, True)} - {None}
+    if len(readings) == 1:
+        return readings.pop()
+    message = f"{path}: the time {text!r} is unclear, and is not used; write it like 2022-06-28 12:00"
+    warnings.warn(message, DataWarning, stacklevel=2)
+    return None
+
+
+def _reading(text: str, layout: str, day_first: bool) -> np.datetime64 | None:
     try:
-        return np.datetime64(pd.to_datetime(text, format="ISO8601", utc=True).tz_localize(None), "s")
+        time = pd.to_datetime(text, format=layout, dayfirst=day_first, utc=True)
     except ValueError:
-        message = f"{path}: the time {text!r} is not written like 2022-06-28 12:00, and is not used"
-        warnings.warn(message, DataWarning, stacklevel=2)
         return None
+    return np.datetime64(time.tz_localize(None), "s")

@@ -59,7 +59,7 @@ def _launch(file: netCDF4.Dataset) -> np.datetime64 | None:
     for name in ("time", "time_offset", "launch_time", "base_time"):
         if name in file.variables and (values := _values(file[name])).size and np.isfinite(values[0]):
             try:
-                return np.datetime64(netCDF4.num2date(values[0], file[name].units).isoformat(), "s")
+                return np.datetime64(str(netCDF4.num2date(values[0], file[name].units)), "s")
             except (AttributeError, ValueError, OverflowError):
                 continue
     return None

@@ -54,8 +54,8 @@ class Sounding:
         levels, index = np.unique(heights[complete], return_inverse=True)
         if levels.size < 2:
             raise InputError(
-                f"{source}: {levels.size} of its {heights.size} levels has both a height and a temperature; "
-                "use another sounding, or --freezing-level"
+                f"{source}: has both a height and a temperature at {levels.size} of its {heights.size} "
+                "levels; use another sounding, or --freezing-level"
             )
         mean = np.bincount(index, temperatures[complete]) / np.bincount(index)
         _check_profile(levels, mean, source)
