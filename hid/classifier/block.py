@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hid.classifier.scheme import Scheme
-from hid.classifier.vector_math import f32
+from hid.classifier.vector_math import CONSTANTS, Constants, f32
 from hid.common.jit import inlined
 
 Doubles = NDArray[np.float64]
@@ -33,6 +33,7 @@ class Block(NamedTuple):
     best: Singles
     second: Singles
     winner: NDArray[np.int32]  #: the best class's code
+    constants: Constants
 
 
 def new_block(scheme: Scheme) -> Block:
@@ -49,6 +50,7 @@ def new_block(scheme: Scheme) -> Block:
         _aligned(f32),
         _aligned(f32),
         _aligned(np.int32),
+        CONSTANTS,
     )
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from hid.classifier.block import Block, Doubles, Singles, is_measured, pack, select
 from hid.classifier.scheme import WITH_POLARIMETRY, WITHOUT_POLARIMETRY, Scheme
-from hid.classifier.vector_math import exp2, f32, log2
+from hid.classifier.vector_math import Constants, exp2, f32, log2
 from hid.common.jit import Function, inlined, kernel
 
 MISSING = -1
@@ -55,6 +55,7 @@ def classify_chunk(
 def _rank(scheme: Scheme, block: Block, segment: int, level: bool, count: int) -> None:
     """Every class's score, and the best two."""
     best, second, winner, product, total = block.best, block.second, block.winner, block.product, block.total
+    c = block.constants
     best[:count], second[:count], winner[:count] = 0, 0, 0
     for kind in range(scheme.codes.size):
         score, code, factor = block.scores[kind], np.int32(scheme.codes[kind]), f32(scheme.factors[kind])
@@ -62,8 +63,8 @@ def _rank(scheme: Scheme, block: Block, segment: int, level: bool, count: int) -
         for variable in range(scheme.weights.size):
             if scheme.has_row[kind, variable]:
                 row = _row(scheme, segment, kind, variable)
-                _exponents(block.values[variable], block.above, row, level, block.power, count)
-                _add(block.power, block.shares[variable], scheme.weights[variable], score, product, count)
+                _exponents(c, block.values[variable], block.above, row, level, block.power, count)
+                _add(c, block.power, block.shares[variable], scheme.weights[variable], score, product, count)
         rich, plain = (
             scheme.competes[kind] != WITHOUT_POLARIMETRY,
             scheme.competes[kind] != WITH_POLARIMETRY,
@@ -119,32 +120,40 @@ def _start_class(
 
 @inlined
 def _exponents(
-    x: Singles, above: Singles, row: tuple[np.float32, ...], level: bool, power: Singles, count: int
+    c: Constants,
+    x: Singles,
+    above: Singles,
+    row: tuple[np.float32, ...],
+    level: bool,
+    power: Singles,
+    count: int,
 ) -> None:
     """log2 of |(x − m)/a|^2b, which is 1/β − 1."""
     m, a, b, dm, da, db = row
     if level or (dm == 0 and da == 0 and db == 0):
         centre, scale, twice = m + dm * above[0], f32(1) / (a + da * above[0]), f32(2) * (b + db * above[0])
         for i in range(count):
-            power[i] = log2(abs(x[i] - centre) * scale) * twice
+            power[i] = log2(abs(x[i] - centre) * scale, c) * twice
     else:
         for i in range(count):
             power[i] = abs(x[i] - (m + dm * above[i])) / (a + da * above[i])
         for i in range(count):
-            power[i] = log2(power[i]) * (f32(2) * (b + db * above[i]))
+            power[i] = log2(power[i], c) * (f32(2) * (b + db * above[i]))
 
 
 @inlined
-def _add(power: Singles, share: Singles, weight: float, score: Singles, divisor: Singles, count: int) -> None:
+def _add(
+    c: Constants, power: Singles, share: Singles, weight: float, score: Singles, divisor: Singles, count: int
+) -> None:
     """Put a membership in the weighted sum, or, if it has no weight, multiply the score by it."""
     if weight > 0:
         for i in range(count):
-            top, bottom = exp2(power[i])
+            top, bottom = exp2(power[i], c)
             score[i] += share[i] * bottom / (bottom + top)
     else:
         for i in range(count):
-            top, bottom = exp2(power[i])
-            divisor[i] *= f32(1) + share[i] * top / bottom
+            top, bottom = exp2(power[i], c)
+            divisor[i] *= c.one + share[i] * top / bottom
 
 
 @inlined

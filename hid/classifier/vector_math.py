@@ -4,7 +4,7 @@ The system's own are calls that it cannot vectorise. Both are good to about one 
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import types
@@ -14,21 +14,32 @@ from hid.common.jit import inlined
 
 f32, i32 = np.float32, np.int32
 
-#: ``exp2`` saturates at 2^±38, so that a product of three memberships stays a normal single-precision number.
-EXPONENT_LIMIT = f32(38)
-
 _MANTISSA_BITS = i32(23)
 _SQRT_HALF_BITS = f32(math.sqrt(0.5)).view(i32)
 
 
-def _series(function: Any, low: float, high: float, degree: int) -> tuple[np.float32, ...]:
-    """Chebyshev interpolation of ``function``, as the coefficients of a polynomial, highest power first."""
-    fit = np.polynomial.Chebyshev.interpolate(function, degree, domain=(low, high))
-    return tuple(f32(term) for term in fit.convert(kind=np.polynomial.Polynomial).coef[::-1])
+class Constants(NamedTuple):
+    """Kernels take these as an argument, so they stay in registers: literals are loaded at every turn."""
+
+    one: np.float32
+    #: ``exp2`` saturates at 2^±38, so that a product of three memberships stays a normal number.
+    lowest: np.float32
+    highest: np.float32
+    log_series: tuple[np.float32, ...]
+    pade: tuple[np.float32, ...]
 
 
-_LOG2_OVER_X = _series(lambda x: np.log1p(x) / (x * math.log(2)), math.sqrt(0.5) - 1, math.sqrt(2) - 1, 7)
+def _log_series() -> tuple[np.float32, ...]:
+    """log2((1 + z)/(1 − z)) / z as a parabola in z², by Chebyshev interpolation over one octave."""
+    widest = (3 - 2 * math.sqrt(2)) ** 2
+    fit = np.polynomial.Chebyshev.interpolate(
+        lambda square: 2 * np.arctanh(np.sqrt(square)) / np.sqrt(square) / math.log(2), 2, domain=(0, widest)
+    )
+    return tuple(map(f32, fit.convert(kind=np.polynomial.Polynomial).coef))
+
+
 _PADE = f32(math.log(2) / 2), f32(math.log(2) ** 2 / 10), f32(math.log(2) ** 3 / 120)
+CONSTANTS = Constants(f32(1), f32(-38), f32(38), _log_series(), _PADE)
 
 
 def _reinterpret(value: Any) -> Any:
@@ -50,23 +61,22 @@ def _compiled_reinterpret(value):  # type: ignore[no-untyped-def]  # numba compa
 
 
 @inlined
-def log2(x: np.float32) -> np.float32:
+def log2(x: np.float32, c: Constants) -> np.float32:
     """For x ≥ 0; zero gives -127."""
     bits = _reinterpret(x)
     exponent = i32(i32(bits - _SQRT_HALF_BITS) >> _MANTISSA_BITS)
-    rest = _reinterpret(i32(bits - (exponent << _MANTISSA_BITS))) - f32(1)
-    c = _LOG2_OVER_X
-    high = ((c[0] * rest + c[1]) * rest + c[2]) * rest + c[3]
-    return f32(exponent) + rest * ((((high * rest + c[4]) * rest + c[5]) * rest + c[6]) * rest + c[7])
+    mantissa = _reinterpret(i32(bits - (exponent << _MANTISSA_BITS)))
+    z = (mantissa - c.one) / (mantissa + c.one)
+    return f32(exponent) + z * ((c.log_series[2] * (z * z) + c.log_series[1]) * (z * z) + c.log_series[0])
 
 
 @inlined
-def exp2(x: np.float32) -> tuple[np.float32, np.float32]:
+def exp2(x: np.float32, c: Constants) -> tuple[np.float32, np.float32]:
     """2^x as a numerator and a denominator (Padé's of degree 3), since a membership divides anyway."""
-    x = x if x < EXPONENT_LIMIT else EXPONENT_LIMIT
-    x = x if x > -EXPONENT_LIMIT else -EXPONENT_LIMIT
+    x = x if x < c.highest else c.highest
+    x = x if x > c.lowest else c.lowest
     whole = np.rint(x)
     rest = x - whole
-    even = _PADE[1] * (rest * rest) + f32(1)
-    odd = rest * (_PADE[2] * (rest * rest) + _PADE[0])
+    even = c.pade[1] * (rest * rest) + c.one
+    odd = rest * (c.pade[2] * (rest * rest) + c.pade[0])
     return _reinterpret(i32(_reinterpret(even + odd) + (i32(whole) << _MANTISSA_BITS))), even - odd
