@@ -104,7 +104,7 @@ INSIDE = {
     "column_thick_plate_crystals": (15, 2.5, 0.3, 0.98, -45, 0, -15),
     "needle_sheath_crystals": (15, 0.6, 0.4, 0.98, -30, 0, -15),
     "ice_crystals": (15, 5, 0.3, 0.98, -27.9, 0, -15),
-    "snow": (40, 3, -0.3, 0.98, -23, 0, -30),
+    "snow": (25, 3, -0.3, 0.98, -23, 0, -30),
 }
 
 
@@ -118,6 +118,11 @@ def test_warm_rain_is_not_graupel_without_ldr():
     """These values fit wet graupel too; Hdr and the ice fraction tell them apart."""
     result = hid.classify_gates(zh=38, zdr=1.3, kdp=0.2, rhohv=0.99, temperature=20, table=STRAKA)
     assert result.names == "medium_drop_rain"
+
+
+def test_light_rain_with_noisy_zdr_and_kdp_is_no_special_signature():
+    gate = {"zh": [20, 33], "zdr": -0.2, "kdp": -0.3, "rhohv": 0.99, "temperature": 20}
+    assert not {"sparse_large_drops", "zdr_column"} & set(hid.classify_gates(**gate, table=STRAKA).names)
 
 
 def test_table_10_serves_where_only_zh_and_temperature_exist():
