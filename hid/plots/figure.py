@@ -99,7 +99,7 @@ def _draw(scene: xr.Dataset, view: View) -> Figure:
     for panel in axes[:5]:
         panel.set(xlim=view.extent[:2], ylim=view.extent[2:], xlabel=view.labels[0])
         panel.set_ylabel(view.labels[1] if panel.get_subplotspec().is_first_col() else "")
-        panel.locator_params(nbins=6, steps=[1, 2, 5, 10])
+        panel.locator_params(nbins=8, steps=[1, 2, 5, 10])
         panel.set_aspect("equal" if view.is_map else "auto")
         panel.grid(alpha=0.25, linewidth=0.5)
     _draw_legend(axes[5], handles, str(scene["HID"].attrs.get("table", "")), view)

@@ -18,10 +18,10 @@ from scatsim.report.figures import LABELS
 
 #: Colour map, lowest value, highest value and number of steps.
 _MOMENTS = {
-    "zh": ("ChaseSpectral", -10, 70, 16),
-    "zdr": ("HomeyerRainbow", -1.5, 5, 13),
-    "kdp": ("HomeyerRainbow", -1, 4, 10),
-    "rhohv": ("plasmidis", 0.84, 1, 8),
+    "zh": ("ChaseSpectral", -15, 80, 19),
+    "zdr": ("HomeyerRainbow", -1.75, 5.25, 14),
+    "kdp": ("HomeyerRainbow", -1.25, 4.25, 11),
+    "rhohv": ("viridis", 0.76, 1, 8),
 }
 
 

@@ -76,7 +76,8 @@ def rainbow(path, moment, slices, *, kind="vol", starts=None, step=10.0, name="T
             f'<slicedata time="12:{minute:02}:{20 * number:02}" date="2021-06-01">\n'
             f'<rayinfo refid="startangle" blobid="{2 * number}" rays="{len(starts)}" depth="16"/>\n'
             f'<rawdata blobid="{2 * number + 1}" rays="{len(starts)}" type="{moment}" '
-            f'bins="{values.shape[1]}" min="{low}" max="{high}" depth="{8 * values.itemsize}"/>\n</slicedata></slice>\n'
+            f'bins="{values.shape[1]}" min="{low}" max="{high}" depth="{8 * values.itemsize}"/>\n'
+            "</slicedata></slice>\n"
         )
         blobs += [np.rint(starts % 360 / 360 * 65536).astype(">u2"), values.astype(f">u{values.itemsize}")]
     header = (
