@@ -18,6 +18,8 @@ from scatsim.solvers.farfield import amplitude_error, truncation
 NAME = "pytmatrix"
 _CHILD = Path(__file__).with_name("pytmatrix_child.py")
 _SECONDS = 60, 2  # allowed for a child, and for each of its particles
+#: Its ``ddelt`` watches only the cross sections, so it may have to be far below the tolerance on amplitudes.
+_DDELT_SHARES = 1, 0.1, 0.01
 
 
 def converge(bodies: Bodies, pending: Indices, tolerance: float, tick: Tick) -> tuple[list[Solved], Floats]:
@@ -34,10 +36,24 @@ def converge(bodies: Bodies, pending: Indices, tolerance: float, tick: Tick) -> 
 
 
 def _run(bodies: Bodies, tolerance: float, positions: Indices) -> list[Solved]:
+    solved = []
+    for share in _DDELT_SHARES:
+        tried = _attempt(bodies, tolerance, positions, share * tolerance)
+        solved += [found for found in tried if found.error[0] <= tolerance]
+        missed = [found for found in tried if not found.error[0] <= tolerance]
+        if not missed:
+            return solved
+        positions = np.concatenate([found.positions for found in missed])
+    cause = f"did not converge in pytmatrix: its error is {missed[0].error[0]:.2g}, above {tolerance:g}"
+    raise unsolved(bodies, positions[0], f"{cause}; try the engine scatsim")
+
+
+def _attempt(bodies: Bodies, tolerance: float, positions: Indices, ddelt: float) -> list[Solved]:
+    """Each body at ``ddelt`` and at finer settings. The error is the difference."""
     orders = np.minimum(truncation(*scaled_axes(bodies[positions]), tolerance)[0], 150)
     with TemporaryDirectory(prefix="scatsim-") as folder:
         job, results = Path(folder, "job.npz"), Path(folder, "results.bin")
-        np.savez(job, bodies=bodies[positions], orders=orders, tolerance=tolerance)
+        np.savez(job, bodies=bodies[positions], orders=orders, ddelt=ddelt)
         results.touch()
         said = _child(job, results, _SECONDS[0] + _SECONDS[1] * len(positions))
         numbers = np.fromfile(results, complex)
@@ -49,9 +65,6 @@ def _run(bodies: Bodies, tolerance: float, positions: Indices) -> list[Solved]:
         half, numbers = numbers[:count].reshape(2, 2, 2, -1), numbers[count:]
         coarse, fine = np.concatenate([half, half[..., ::-1]], axis=-1)
         error = amplitude_error(fine - coarse, fine)
-        if error > tolerance:
-            cause = f"did not converge in pytmatrix: its error is {error:.1g}, above {tolerance:g}"
-            raise unsolved(bodies, position, f"{cause}; try the engine scatsim")
         solved.append(Solved(np.array([position]), fine[None], np.array([error]), NAME, (order,)))
     return solved
 

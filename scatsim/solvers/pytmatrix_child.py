@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 
-def _amplitudes(body: np.void, order: int, tolerance: float, fine: bool) -> NDArray[np.complex128]:
+def _amplitudes(body: np.void, order: int, ddelt: float, fine: bool) -> NDArray[np.complex128]:
     """The first half of ``farfield.amplitude_samples``, with the axis upright and the beam tilted."""
     from pytmatrix.tmatrix import Scatterer
 
@@ -17,7 +17,7 @@ def _amplitudes(body: np.void, order: int, tolerance: float, fine: bool) -> NDAr
         wavelength=body["wavelength"],
         m=body["index"],
         axis_ratio=1 / body["axis_ratio"] + (1e-9 if flatness == 1 else 0),
-        ddelt=tolerance / (3 if fine else 1),
+        ddelt=ddelt / (10 if fine else 1),
         ndgs=int(1 + 1.5 * flatness) + 2 * fine,
     )
     out = np.empty((2, 2, order + 1), complex)
@@ -34,7 +34,7 @@ def main(job: str, results: str) -> None:
     with Path(results).open("wb", buffering=0) as stream:
         for body, order in zip(given["bodies"], given["orders"], strict=True):
             for fine in (False, True):
-                stream.write(_amplitudes(body, int(order), float(given["tolerance"]), fine).tobytes())
+                stream.write(_amplitudes(body, int(order), float(given["ddelt"]), fine).tobytes())
 
 
 if __name__ == "__main__":
