@@ -4,6 +4,7 @@ import io
 from pathlib import Path
 
 import typer
+from matplotlib.figure import Figure
 from PIL import Image
 
 from hid.common.output import atomic_output
@@ -12,10 +13,10 @@ from scatsim.papers.files import CHECKS_PAGE, write_text
 from scatsim.papers.pages import checks_page, gallery_page
 
 
-def write_small_picture(name: str, path: Path) -> None:
+def save_small(picture: Figure, path: Path, dpi: int = 90) -> None:
     """The picture at screen size, with a palette, which takes a third of the space."""
     full = io.BytesIO()
-    figure(name).savefig(full, dpi=90, format="png")
+    picture.savefig(full, dpi=dpi, format="png")
     with atomic_output(path) as scratch:
         Image.open(full).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(scratch, optimize=True)
 
@@ -24,7 +25,7 @@ def renew(docs: Path) -> None:
     pictures = docs / "images" / "gallery"
     pictures.mkdir(parents=True, exist_ok=True)
     for name in names():
-        write_small_picture(name, pictures / f"{name}.png")
+        save_small(figure(name), pictures / f"{name}.png")
     write_text(docs / "gallery.md", gallery_page())
     write_text(docs / CHECKS_PAGE, checks_page())
 

@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 from hid.common.errors import InputError
 from scatsim import papers
 from scatsim.cli import app
-from scatsim.papers.gallery import write_small_picture
+from scatsim.papers.gallery import save_small
 from scatsim.papers.pages import gallery_page
 
 ROOT = Path(__file__).parents[2]
@@ -90,7 +90,8 @@ def test_a_file_is_not_taken_for_the_folder(tmp_path):
 
 
 def test_changing_the_numbers_does_not_change_the_next_ones():
-    papers.numbers("bringi1991_fig1")["zh"] = 0
+    mine = papers.numbers("bringi1991_fig1")
+    mine["zh"] = 0
     assert papers.numbers("bringi1991_fig1").zh.max() > 50
 
 
@@ -99,5 +100,5 @@ def test_the_gallery_shows_every_item_and_is_small(tmp_path):
     pictures = list((ROOT / "docs" / "images" / "gallery").iterdir())
     assert sorted(path.stem for path in pictures) == sorted(NAMES)
     assert sum(path.stat().st_size for path in pictures) < 1_000_000
-    write_small_picture("bringi1991_fig4", tmp_path / "small.png")
+    save_small(papers.figure("bringi1991_fig4"), tmp_path / "small.png")
     assert (tmp_path / "small.png").stat().st_size < 60_000

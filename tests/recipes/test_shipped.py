@@ -1,0 +1,82 @@
+"""The shipped tables: that they regenerate, and how good they are."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import hid
+import scatsim
+from benchmarks.skill import npol, off_grid, rain
+from hid.common.units import BANDS
+
+
+def assert_same_table(made, shipped):
+    """But for a last digit, which another processor may round the other way."""
+    assert made.header == {**shipped.header, "software": made.header["software"]}
+    assert (made.classes, made.weights, made.wavelength) == (
+        shipped.classes,
+        shipped.weights,
+        shipped.wavelength,
+    )
+    pd.testing.assert_frame_equal(made.rows, shipped.rows, rtol=0.005, atol=0.0101)
+    fine = made.rows["variable"].isin(["zdr", "kdp", "rhohv", "delta"])
+    np.testing.assert_allclose(
+        made.rows.loc[fine, ["m", "a"]], shipped.rows.loc[fine, ["m", "a"]], atol=0.00101
+    )
+    assert made.relations == {
+        name: pytest.approx(terms, rel=1e-3) for name, terms in shipped.relations.items()
+    }
+
+
+@pytest.mark.parametrize("band", ["S", "X"])
+def test_regenerating_gives_the_shipped_table(band):
+    assert_same_table(scatsim.make_table(BANDS[band]), hid.load_table(band))
+
+
+def test_the_demo_makes_the_shipped_c_table_and_a_synthetic_storm(command, tmp_path):
+    done = command("scatsim.demo", tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert_same_table(hid.load_table(tmp_path / "table.csv"), hid.load_table("C"))
+    storm = pd.read_csv(tmp_path / "synthetic_storm.csv", comment="#")
+    assert storm["true_class"].nunique() == 10
+    assert (tmp_path / "demo.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_table_for_npol_agrees_with_nasas_classes(data):
+    found = npol.agreement(scatsim.make_table(npol.WAVELENGTH), data)
+    assert found.overall >= 0.78
+    assert found.merged >= 0.88
+    assert found.recalls.min() >= 0.55
+
+
+@pytest.mark.parametrize("minutes", [rain.hymex_minutes, rain.arm_minutes])
+@pytest.mark.parametrize("band", "SCX")
+def test_measured_rain_is_liquid(data, band, minutes):
+    assert rain.liquid_share(minutes(data, band), hid.load_table(band)) >= 0.98
+
+
+def test_off_the_grid_the_generated_table_beats_the_published_one():
+    gates = off_grid.off_grid_gates()
+    ours, published = (off_grid.recalls(gates, hid.load_table(name)).mean() for name in ("C", "dolan2013"))
+    assert ours >= published + 0.05
+
+
+@pytest.mark.parametrize("band", "SCX")
+def test_rain_seen_from_below_has_no_zdr_or_kdp(band):
+    rows = hid.load_table(band).rows.query("`class` == 'rain' and variable in ('zdr', 'kdp')")
+    for _, by_elevation in rows.groupby("variable"):
+        assert by_elevation["max"].is_monotonic_decreasing
+        assert by_elevation["m"].iloc[-1] == pytest.approx(0, abs=0.01)
+
+
+def test_a_recipe_alone_adds_rain_with_hail():
+    recipe = scatsim.load_recipe("rain_hail").model_copy(update={"elevations": (0.0,)})
+    table = scatsim.make_table(110, recipe=recipe)
+    # Within the bounds of Straka et al. (2000), Tables 7, 2 and 6: rain with wet hail, dry hail, and rain.
+    gates = {"zh": [59, 59, 45], "zdr": [0.8, 0, 1.6], "kdp": [3, 0, 0.8], "rhohv": [0.94, 0.96, 0.99]}
+    assert table.classes["rain_hail"] == 11
+    assert hid.classify_gates(**gates, temperature=15, table=table).names.tolist() == [
+        "rain_hail",
+        "hail",
+        "rain",
+    ]
