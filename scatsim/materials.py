@@ -41,7 +41,7 @@ def water_ray1972(gigahertz: Floats, celsius: Floats) -> Complexes:
 
 def water_turner2016(gigahertz: Floats, celsius: Floats) -> Complexes:
     """Double Debye model of Turner, Kneifel and Cadeddu (2016), fitted to supercooled cloud."""
-    permittivity = polyval(celsius, [87.914, -0.4044, 9.5873e-4, -1.328e-6]) + 0j
+    permittivity = np.asarray(polyval(celsius, [87.914, -0.4044, 9.5873e-4, -1.328e-6]), complex)
     for a, b, c, d in ((81.11, 4.434e-3, 1.302e-13, 662.7), (2.025, 1.073e-2, 1.012e-14, 608.9)):
         phase = 2j * np.pi * 1e9 * gigahertz * c * np.exp(d / (celsius + 134.2))
         permittivity = permittivity + a * np.exp(-b * celsius) * phase / (1 - phase)

@@ -140,10 +140,8 @@ class _Evidence:
             zh = self_consistency_bias(self.rain, consistency, zdr_bias, zh_so_far)
         reasons = {"zdr": self._why_no_zdr(light), "zh": self._why_no_zh(zdr_bias, consistency)}
         if zh is not None and zh.spread > _MOST_SPREAD:
-            zh, reasons["zh"] = (
-                None,
-                f"the rays disagree by {zh.spread:.1f} dB; use widespread rain without hail",
-            )
+            reasons["zh"] = f"the rays disagree by {zh.spread:.1f} dB; use widespread rain without hail"
+            zh = None
         found = {"zdr": zdr, "zh": zh}
         return Calibration(zdr, zh, {name: why for name, why in reasons.items() if found[name] is None})
 

@@ -30,7 +30,7 @@ def kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """A helper for kernels that is copied into each caller: a loop that calls a function cannot vectorise."""
-    return cast(Function, numba.njit(**_OPTIONS | {"forceinline": True})(function))
+    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
 
 
 @cache

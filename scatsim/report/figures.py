@@ -1,5 +1,7 @@
 """The pictures of a report. Class names are the user's text, and are never read as mathematics."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -67,7 +69,7 @@ def confusion_matrix(shares: pd.DataFrame, title: str) -> Figure:
         if share >= 0.005:
             colour = "white" if share > 0.55 else "black"
             axis.text(column, row, f"{100 * share:.0f}", ha="center", va="center", size=9, color=colour)
-    slanted = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
+    slanted: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
     axis.set_xticks(range(shares.shape[1]), shares.columns, parse_math=False, **slanted)
     axis.set_yticks(range(shares.shape[0]), shares.index, parse_math=False)
     axis.set(xlabel="Classified as (% of the row)", ylabel="Simulated class")
