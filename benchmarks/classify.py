@@ -4,9 +4,9 @@ All three use the C-band memberships of Dolan et al. (2013) on the same gates, w
 Every gate has echo and neighbours are unrelated, which is the slowest case. Each time is the best of several.
 """
 
-import time
 import tracemalloc
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from csu_radartools.csu_fhc import csu_fhc_summer
 from radarx.retrieve.hid import hid as radarx_hid
 
 import hid
+from benchmarks.timing import best_seconds
 from hid.common.jit import cores
 
 RAYS, BINS = 2000, 1000
@@ -28,29 +29,19 @@ def random_gates(rays: int, dtype: type = np.float64) -> Gates:
     return {name: generator.uniform(*limits, (rays, BINS)).astype(dtype) for name, limits in RANGES.items()}
 
 
-def seconds(work: Callable[[], object], repeats: int) -> float:
-    work()
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
-
-
-def radarx_seconds(gates: Gates, **options: bool) -> float:
+def radarx_work(gates: Gates, **options: bool) -> Callable[[], object]:
     names = {"zh": "DBZH", "zdr": "ZDR", "kdp": "KDP", "rhohv": "RHOHV", "temperature": "TEMP"}
     sweep = xr.Dataset(
         {names[name]: (("azimuth", "range"), values) for name, values in gates.items()},
         {"azimuth": np.linspace(0, 360, RAYS, endpoint=False), "range": 100.0 * np.arange(1, BINS + 1)},
     )
     sweep["TEMP"].attrs["units"] = "degC"
-    return seconds(lambda: radarx_hid(sweep, "TEMP", band="C", method="dolan", **options), 3)
+    return partial(radarx_hid, sweep, "TEMP", band="C", method="dolan", **options)
 
 
-def csu_seconds(gates: Gates) -> float:
+def csu_work(gates: Gates) -> Callable[[], object]:
     zh, zdr, kdp, rhohv, temperature = gates.values()
-    return seconds(lambda: csu_fhc_summer(dz=zh, zdr=zdr, kdp=kdp, rho=rhohv, T=temperature, band="C"), 2)
+    return partial(csu_fhc_summer, dz=zh, zdr=zdr, kdp=kdp, rho=rhohv, T=temperature, band="C")
 
 
 def with_elevations(table: hid.Table) -> hid.Table:
@@ -74,25 +65,31 @@ def bytes_a_gate(gates: Gates, table: hid.Table) -> float:
 def main() -> None:
     table, gates, millions = hid.load_table("dolan2013"), random_gates(RAYS), RAYS * BINS / 1e6
     tilted, elevation = with_elevations(table), np.linspace(0, 90, RAYS)
-    ours = seconds(lambda: hid.classify_gates(**gates, table=table), 9)
-    by_ray = seconds(lambda: hid.classify_gates(**gates, elevation=elevation, table=tilted), 9)
+    times = best_seconds(
+        {
+            "ours": partial(hid.classify_gates, **gates, table=table),
+            "by ray": partial(hid.classify_gates, **gates, elevation=elevation, table=tilted),
+            "radarx": radarx_work(gates),
+            "radarx, no scores": radarx_work(gates, scores=False),
+            "csu_radartools": csu_work(gates),
+        }
+    )
+    ours, by_ray = times["ours"], times["by ray"]
     print(f"{millions:g} million gates on {cores()} cores")
     print(
         f"hid               {millions / ours:6.1f} million gates/s; {millions / by_ray:.1f} with elevations"
     )
-    for peer, peers, target in (
-        ("radarx", radarx_seconds(gates), 10),
-        ("radarx, no scores", radarx_seconds(gates, scores=False), 10),
-        ("csu_radartools", csu_seconds(gates), 30),
-    ):
+    for peer, target in (("radarx", 10), ("radarx, no scores", 10), ("csu_radartools", 30)):
+        peers = times[peer]
         print(
             f"{peer:17} {millions / peers:6.1f} million gates/s; hid is {peers / ours:.1f}x, "
             f"or {peers / by_ray:.1f}x with elevations (target {target}x)"
         )
     print(f"extra memory      {bytes_a_gate(gates, table):6.1f} bytes a gate (target under 20)")
-    small, large = random_gates(RAYS, np.float32), random_gates(10 * RAYS, np.float32)
-    times = [seconds(lambda some=some: hid.classify_gates(**some, table=table), 5) for some in (small, large)]
-    print(f"10x the gates     {times[1] / times[0]:6.1f}x the time")
+    sets = {str(rays): random_gates(rays, np.float32) for rays in (RAYS, 10 * RAYS)}
+    works = {name: partial(hid.classify_gates, **some, table=table) for name, some in sets.items()}
+    small, large = best_seconds(works).values()
+    print(f"10x the gates     {large / small:6.1f}x the time")
 
 
 if __name__ == "__main__":

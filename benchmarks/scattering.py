@@ -8,12 +8,13 @@ fills on all cores. The errors are the largest in Zh and Zdr, against pytmatrix 
 
 import importlib
 import itertools
-import time
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 import scatsim
+from benchmarks.timing import best_seconds
 
 WAVELENGTH = 53.5
 PEERS = ("rustmatrix", "pytmatrix")
@@ -30,16 +31,6 @@ CASES = {
     "128 raindrops, 3 widths, 3 elevations": (128, 8, drop_ratio, WATER, [1, 4, 10], [1, 15, 30]),
     "64 dry hailstones, 4 widths": (64, 50, lambda d: 0.6, ICE, [60, 75, 89, 95], [0]),
 }
-
-
-def best(function, repeats):
-    function()
-    seconds = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        function()
-        seconds.append(time.perf_counter() - start)
-    return min(seconds)
 
 
 def rows(count, largest, ratio, index, widths, elevations):
@@ -84,11 +75,13 @@ def peer_decibels(scatterers):
 def particles(name, case):
     frame = rows(*case)
     exact = peer_decibels(peer_tables("pytmatrix", *case, ddelt=1e-6, ndgs=4, n_alpha=21, n_beta=16))
-    ours = best(lambda: scatsim.radar_variables(frame), 20)
+    works = {peer: partial(peer_tables, peer, *case) for peer in PEERS}
+    times = best_seconds({"ours": partial(scatsim.radar_variables, frame), **works})
+    ours = times["ours"]
     error = np.abs(scatsim.radar_variables(frame)[["zh", "zdr"]].to_numpy().T - exact).max()
     print(f"{name}\n  scatsim    {1e3 * ours:8.1f} ms          error {error:.1g} dB")
     for peer in PEERS:
-        seconds = best(lambda peer=peer: peer_tables(peer, *case), 3)
+        seconds = times[peer]
         error = np.abs(peer_decibels(peer_tables(peer, *case)) - exact).max()
         print(f"  {peer:10} {1e3 * seconds:8.1f} ms {seconds / ours:6.1f}x  error {error:.1g} dB")
 
@@ -106,8 +99,7 @@ def distributions(count=100_000, sample=1000):
         found = rain.integrate(scatsim.normalized_gamma(nw, d0=d0, mu=mu), scatsim.Gaussian(10))
         return found.zh, found.zdr, found.kdp
 
-    each = best(ours, 5) / count
-    print(f"{count:,} gamma distributions: Zh, Zdr and Kdp of each\n  scatsim    {1e6 * each:8.2f} µs")
+    works = {"ours": ours}
     for peer in PEERS:
         (scatterer,), radar = peer_tables(peer, *CASES["256 raindrops"]), module(peer, "radar")
 
@@ -120,13 +112,19 @@ def distributions(count=100_000, sample=1000):
                 scatterer.set_geometry(forward)
                 radar.Kdp(scatterer)
 
-        seconds = best(theirs, 3) / sample
+        works[peer] = theirs
+    times = best_seconds(works)
+    each = times["ours"] / count
+    print(f"{count:,} gamma distributions: Zh, Zdr and Kdp of each\n  scatsim    {1e6 * each:8.2f} µs")
+    for peer in PEERS:
+        seconds = times[peer] / sample
         print(f"  {peer:10} {1e6 * seconds:8.2f} µs {seconds / each:6.1f}x")
 
 
 def scaling():
-    frames = [rows(count, *CASES["256 raindrops"][1:]) for count in (2_000, 20_000)]
-    small, large = (best(lambda frame=frame: scatsim.radar_variables(frame), 3) for frame in frames)
+    frames = {str(count): rows(count, *CASES["256 raindrops"][1:]) for count in (2_000, 20_000)}
+    works = {name: partial(scatsim.radar_variables, frame) for name, frame in frames.items()}
+    small, large = best_seconds(works).values()
     print(f"20,000 raindrops take {large / small:.1f} times as long as 2,000")
 
 

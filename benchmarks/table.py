@@ -59,10 +59,16 @@ def tabulate(kind: Kind, canting: float, mean: float, elevations: set[float]) ->
 
 
 def rustmatrix_seconds(name: str) -> float:
-    views = homogeneous_views(name)
+    views, failures = homogeneous_views(name), 0
     start = time.perf_counter()
     for key, elevations in views.items():
-        tabulate(*key, elevations)
+        try:
+            tabulate(*key, elevations)
+        except BaseException as error:  # a Rust panic is no Exception, and its class cannot be imported
+            if type(error).__name__ != "PanicException":
+                raise
+            failures += 1
+    print(f"{name:10} rustmatrix gave up on {failures} of {len(views)} particles and cantings")
     return time.perf_counter() - start
 
 

@@ -1,0 +1,19 @@
+"""Timing on a machine whose speed drifts."""
+
+import time
+from collections.abc import Callable, Mapping
+
+
+def best_seconds(works: Mapping[str, Callable[[], object]], rounds: int = 7) -> dict[str, float]:
+    """The least time of each work. They take turns, so that all meet the same spells of a busy machine.
+
+    In a turn, a work is repeated for a third of a second, or run once if it takes longer.
+    """
+    best = dict.fromkeys(works, float("inf"))
+    for _ in range(rounds):
+        for name, work in works.items():
+            end = time.perf_counter() + 1 / 3
+            while (start := time.perf_counter()) < end:
+                work()
+                best[name] = min(best[name], time.perf_counter() - start)
+    return best
