@@ -12,6 +12,7 @@ _USUAL = {"zdr": 0.27, "zh_min": 20.0, "zh_max": 22.0}
 _LEAST_GATES = 200
 _MARGIN = 5.0  # dB of Zh on each side; a check needs more gates, and less precision, than a calibration
 _MOST_PHASE = 10.0  # degrees
+_OVERHEAD = 5.0  # degrees from the zenith
 PLAIN_BIAS = 0.6  # dB
 
 
@@ -20,7 +21,7 @@ def rough_zdr_bias(sweeps: Sequence[xr.Dataset], relation: Mapping[str, float] |
 
     Sparse large drops near a storm, and crystals, both have a high Zdr in light echo, but nothing has a low
     one throughout. So of rain and snow, the one that shows the lower bias is believed, and snow alone can
-    show only a negative one.
+    show only a negative one. Seen from below, snow has no Zdr of its own, and counts as rain.
     """
     relation = {**_USUAL, **(relation or {})}
     parts = [_light_echo(sweep, relation) for sweep in sweeps if "zdr" in sweep]
@@ -46,4 +47,4 @@ def _light_echo(sweep: xr.Dataset, relation: Mapping[str, float]) -> np.ndarray:
         clean &= moment(sweep, "phidp").ravel()[at] < _MOST_PHASE
     elevation = ray_elevations(sweep)[at // zh.shape[1]] if has_rays(sweep) else 0.0
     excess = zdr - relation["zdr"] * np.cos(np.radians(elevation)) ** 2
-    return np.array([excess, is_warm(air, height)])[:, clean]
+    return np.array([excess, is_warm(air, height) | (np.abs(elevation - 90) <= _OVERHEAD)])[:, clean]

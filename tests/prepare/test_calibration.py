@@ -84,3 +84,8 @@ def test_a_real_vertical_scan_agrees_with_pyart(data):
     gates.exclude_below("cross_correlation_ratio_hv", 0.98)
     theirs = pyart.correct.calc_zdr_offset(radar, gates, (1000, 7000), "differential_reflectivity")["bias"]
     assert calibrate(path).zdr.value == pytest.approx(theirs, abs=0.1)
+
+
+def test_snow_overhead_shows_a_high_bias(data):
+    with pytest.warns(DataWarning, match=r"Zdr in light echo is 2\.\d dB too high"):
+        hid.classify(next(data.glob("radar/sgpxsapr*")), freezing_level="0m")
