@@ -8,9 +8,8 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from hid.calibration.estimate import LEAST_GATES, Bias
-from hid.prepare.sweep import moment, ranges_km, ray_elevations
+from hid.prepare.sweep import moment, ranges_km, vertical_rays
 
-VERTICAL = 87.0  # degrees
 _FAR_FIELD_KM = 1.0
 _ZH = (0.0, 35.0)
 _LEAST_RHOHV, _LEAST_SNR = 0.98, 15.0
@@ -19,7 +18,7 @@ _SECTORS = 6  # of a half turn, after which the polarisations repeat
 
 def vertical_gates(sweep: xr.Dataset) -> NDArray[np.float32]:
     """Azimuth and Zdr of the light, uniform precipitation in the sweep's vertical rays."""
-    up = ray_elevations(sweep) >= VERTICAL
+    up = vertical_rays(sweep)
     zh, zdr, rhohv, snr = (moment(sweep, name)[up] for name in ("zh", "zdr", "rhohv", "snr"))
     good = (zh > _ZH[0]) & (zh < _ZH[1]) & np.isfinite(zdr) & ~((rhohv < _LEAST_RHOHV) | (snr < _LEAST_SNR))
     good &= ranges_km(sweep) > _FAR_FIELD_KM

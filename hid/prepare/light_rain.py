@@ -5,14 +5,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import xarray as xr
 
-from hid.prepare.sweep import has_rays, is_warm, moment, ray_elevations
+from hid.prepare.sweep import has_rays, is_warm, moment, ray_elevations, vertical_rays
 
 #: Stands in for the simulator's relation, which hardly depends on wavelength, if no table has one.
 _USUAL = {"zdr": 0.27, "zh_min": 20.0, "zh_max": 22.0}
 _LEAST_GATES = 200
 _MARGIN = 5.0  # dB of Zh on each side; a check needs more gates, and less precision, than a calibration
 _MOST_PHASE = 10.0  # degrees
-_OVERHEAD = 5.0  # degrees from the zenith
 PLAIN_BIAS = 0.6  # dB
 
 
@@ -45,6 +44,9 @@ def _light_echo(sweep: xr.Dataset, relation: Mapping[str, float]) -> np.ndarray:
     clean = np.isfinite(zdr) & ~(rhohv < 0.97)
     if "delta" in sweep:
         clean &= moment(sweep, "phidp").ravel()[at] < _MOST_PHASE
-    elevation = ray_elevations(sweep)[at // zh.shape[1]] if has_rays(sweep) else 0.0
+    liquid, elevation = is_warm(air, height), np.zeros(1)
+    if has_rays(sweep):
+        ray = at // zh.shape[1]
+        liquid, elevation = liquid | vertical_rays(sweep)[ray], ray_elevations(sweep)[ray]
     excess = zdr - relation["zdr"] * np.cos(np.radians(elevation)) ** 2
-    return np.array([excess, is_warm(air, height) | (np.abs(elevation - 90) <= _OVERHEAD)])[:, clean]
+    return np.array([excess, liquid])[:, clean]

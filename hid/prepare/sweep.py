@@ -87,6 +87,11 @@ def ray_elevations(sweep: xr.Dataset) -> NDArray[np.float64]:
     return np.degrees(np.arcsin(np.sin(np.radians(given))))
 
 
+def vertical_rays(sweep: xr.Dataset) -> NDArray[np.bool_]:
+    """Which rays point within 3° of the zenith."""
+    return ray_elevations(sweep) >= 87.0
+
+
 def over_rays(work: Callable[[slice], object], shape: tuple[int, ...]) -> None:
     """Call ``work`` on blocks of rays that together cover a sweep of this shape, on all cores."""
     blocks = max(1, min(4 * cores(), shape[0], shape[0] * shape[1] // _GATES_A_THREAD))

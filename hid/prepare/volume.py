@@ -17,7 +17,16 @@ from hid.prepare.offsets import apply_offsets
 from hid.prepare.phase import has_phase, process_phase
 from hid.prepare.settings import Settings
 from hid.prepare.survey import survey_phase
-from hid.prepare.sweep import POLARIMETRIC, is_polarimetric, moment, recorded, with_moments, working_sweep
+from hid.prepare.sweep import (
+    POLARIMETRIC,
+    has_rays,
+    is_polarimetric,
+    moment,
+    recorded,
+    vertical_rays,
+    with_moments,
+    working_sweep,
+)
 from hid.prepare.tables import TableChoice
 
 #: Sweeps by their place in the volume.
@@ -73,6 +82,10 @@ def prepare_volume(volume: Volume, settings: Settings, choice: TableChoice) -> S
     given = measured_sweeps(volume, settings)
     if not any(map(is_polarimetric, given.values())):
         _warn(f"{volume.label}: has no dual-polarisation moments, so the classes rest on Zh and temperature")
+    if all(has_rays(sweep) and vertical_rays(sweep).all() for sweep in given.values()):
+        _warn(
+            f"{volume.label}: seen from below, Zdr and Kdp vanish, so the ice classes differ by little but Zh"
+        )
     derived = with_phase(given, choice.wavelength) if settings.phase else {}
     own, note = _own_kdp(given, derived, settings, volume.label)
     sweeps = {i: s if i in own else s.drop_vars("kdp", errors="ignore") for i, s in given.items()}

@@ -17,6 +17,8 @@ Progress = Callable[[int, int], None]
 
 MAX_PARTICLES = 5000
 MAX_LAYERED = 500
+#: Dense ice of more wavelengths across has so many sharp resonances that a recipe would take hours.
+MAX_ICE_WAVELENGTHS = 3.6
 #: Bounds on the relative error of an amplitude; the second is 0.009 dB.
 TOLERANCE, LAYERED_TOLERANCE = 1e-4, 1e-3
 
@@ -73,6 +75,7 @@ def solve(drawn: Sequence[Drawn], wavelength: float, engine: str, progress: Prog
             f"the recipe has {len(owners):,} different particles, {layered:,} of them layered; "
             f"the limits are {MAX_PARTICLES:,} and {MAX_LAYERED:,}"
         )
+    _check_ice_sizes(owners, wavelength)
     scatterings: dict[Kind, scatsim.Scattering] = {}
     # Layered particles take nearly all the time, and so nearly all of the progress bar.
     split = 0.1 if layered else 1.0
@@ -87,6 +90,16 @@ def solve(drawn: Sequence[Drawn], wavelength: float, engine: str, progress: Prog
             )
             scatterings.update(zip(kinds, found, strict=True))
     return Solved(wavelength, scatterings)
+
+
+def _check_ice_sizes(owners: Mapping[Kind, str], wavelength: float) -> None:
+    limit = MAX_ICE_WAVELENGTHS * wavelength
+    large = [owner for kind, owner in owners.items() if kind.is_dense_ice and kind.diameters[1] > limit]
+    if large:
+        raise InputError(
+            f"{', '.join(dict.fromkeys(large))}: at wavelength {wavelength:.4g} mm such large ice has too many "
+            f"resonances; limit 'diameters' to {int(limit)} mm, or remove the class from the recipe"
+        )
 
 
 def _share(progress: Progress | None, start: float, end: float) -> Progress | None:

@@ -38,6 +38,11 @@ class Kind:
     def is_layered(self) -> bool:
         return bool(self.coat or self.coat_fraction)
 
+    @property
+    def is_dense_ice(self) -> bool:
+        """At its largest size."""
+        return self.material == "ice" and bool(self._dry_density(np.array(self.diameters[1])) > 0.5)
+
     def hydrometeor(self, name: str) -> "scatsim.Hydrometeor":
         body = self.body if self.density_exponent else self.body(np.ones(()))
         if not self.is_layered:

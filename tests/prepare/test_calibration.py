@@ -87,5 +87,8 @@ def test_a_real_vertical_scan_agrees_with_pyart(data):
 
 
 def test_snow_overhead_shows_a_high_bias(data):
-    with pytest.warns(DataWarning, match=r"Zdr in light echo is 2\.\d dB too high"):
+    with (
+        pytest.warns(DataWarning, match="seen from below, Zdr and Kdp vanish"),
+        pytest.warns(DataWarning, match=r"Zdr in light echo is 2\.\d dB too high"),
+    ):
         hid.classify(next(data.glob("radar/sgpxsapr*")), freezing_level="0m")

@@ -94,3 +94,17 @@ def test_a_copy_to_edit_is_the_same_recipe_and_is_never_overwritten(command, tmp
     assert command(*copy).returncode == 0
     assert scatsim.load_recipe(tmp_path / "mine.toml").digest == scatsim.load_recipe("dolan2013").digest
     assert "exists" in command(*copy).stderr
+
+
+def layout(path):
+    """A CSV's format version, the keys of its header and its columns."""
+    header = dict(
+        line[2:].split(": ", 1) for line in path.read_text(encoding="utf-8").splitlines() if line[0] == "#"
+    )
+    return header["format_version"], set(header), set(pd.read_csv(path, comment="#"))
+
+
+def test_outputs_keep_the_layout_of_their_stored_samples(command, made, sample):
+    command("scatsim", "simulate", "--band", "C", "--recipe", sample, "-o", made / "populations.csv")
+    for name in ("populations.csv", "report/confusion.csv", "report/pairs.csv"):
+        assert layout(made / name) == layout(sample.with_name(f"{(made / name).stem}-v1.csv"))
