@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 
 from hid.calibration.estimate import Bias
 from hid.calibration.rain import RainRays, light_rain_bias, rain_rays, self_consistency_bias
-from hid.calibration.vertical import VERTICAL, vertical_bias, vertical_gates
+from hid.calibration.vertical import vertical_bias, vertical_gates
 from hid.common.errors import InputError
 from hid.common.output import PathLike
 from hid.io import Volume, group_files, open_radar
 from hid.prepare.adaptive import fit_coefficients, is_corrected, rain_sample
 from hid.prepare.attenuation import Coefficients, Paths, can_correct, phase_paths
 from hid.prepare.settings import Settings, Soundings, freezing_metres
-from hid.prepare.sweep import has_rays, ray_elevations
+from hid.prepare.sweep import has_rays, vertical_rays
 from hid.prepare.tables import TableChoice, table_for_volume
 from hid.prepare.volume import measured_sweeps, usable_sweeps, with_phase
 from hid.table import Table
@@ -95,7 +95,7 @@ class _Evidence:
         sweeps = [sweep for sweep in usable_sweeps(volume).values() if has_rays(sweep) and "zdr" in sweep]
         if not sweeps:
             raise InputError(f"{volume.label}: calibration needs Zdr along the radar's own rays")
-        upward = [ray_elevations(sweep) >= VERTICAL for sweep in sweeps]
+        upward = [vertical_rays(sweep) for sweep in sweeps]
         self.vertical += [vertical_gates(s) for s, up in zip(sweeps, upward, strict=True) if up.any()]
         if not all(up.all() for up in upward):
             self._add_rain(volume)

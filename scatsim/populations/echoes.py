@@ -97,8 +97,8 @@ def _check_ice_sizes(owners: Mapping[Kind, str], wavelength: float) -> None:
     large = [owner for kind, owner in owners.items() if kind.is_dense_ice and kind.diameters[1] > limit]
     if large:
         raise InputError(
-            f"{', '.join(dict.fromkeys(large))}: at wavelength {wavelength:.4g} mm such large ice has too many "
-            f"resonances; limit 'diameters' to {int(limit)} mm, or remove the class from the recipe"
+            f"{', '.join(dict.fromkeys(large))}: at wavelength {wavelength:.4g} mm such large ice has "
+            f"too many resonances; limit 'diameters' to {int(limit)} mm, or remove the class from the recipe"
         )
 
 

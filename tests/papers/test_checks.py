@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from scatsim.papers.catalogue import PAPERS, find_paper
+from scatsim.papers.catalogue import PAPERS, find_paper, numbers
 from scatsim.papers.claims import AGREES, DIFFERS, OTHER_READING, Check, about, near, rhohv_about, within
 from scatsim.papers.pages import checks_page
 
@@ -44,6 +44,12 @@ def test_a_stated_number_is_reproduced(paper, place):
     check = computed(paper)[place]
     assert check.quantity == rows_of(PAGE, paper)[place][1], RENEW
     assert check.stated.holds_for(check.ours), f"{check.quantity}: {check.ours}, not {check.stated.text}"
+
+
+@pytest.mark.parametrize("name", ["ice_crystals", "aggregates", "wet_snow", "vertical_ice", "big_drops"])
+def test_zh_bounds_are_within_3_db_of_table_a1(name):
+    row = numbers("dolan2013_tablea1").set_index(["class", "variable"]).loc[name, "zh"]
+    assert [row["min"], row["max"]] == pytest.approx([row["min_paper"], row["max_paper"]], abs=3)
 
 
 @pytest.mark.parametrize("paper", PAPERS)
