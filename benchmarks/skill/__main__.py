@@ -40,7 +40,7 @@ def simulated() -> None:
 
 
 def bounds() -> None:
-    print(table_a1.markdown(table_a1.bounds()))
+    print(table_a1.markdown())
 
 
 def smoothness() -> None:

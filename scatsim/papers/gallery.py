@@ -13,10 +13,10 @@ from scatsim.papers.files import CHECKS_PAGE, write_text
 from scatsim.papers.pages import checks_page, gallery_page
 
 
-def save_small(picture: Figure, path: Path, dpi: int = 90) -> None:
+def save_small(picture: Figure, path: Path) -> None:
     """The picture at screen size, with a palette, which takes a third of the space."""
     full = io.BytesIO()
-    picture.savefig(full, dpi=dpi, format="png")
+    picture.savefig(full, dpi=90, format="png")
     with atomic_output(path) as scratch:
         Image.open(full).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(scratch, optimize=True)
 
