@@ -1,6 +1,7 @@
 """Classifying 2 million gates, beside radarx and csu_radartools: ``python -m benchmarks.classify``.
 
 All three use the C-band memberships of Dolan et al. (2013) on the same gates, warm, on all their cores.
+hid also runs with its generated table, whose slopes are not whole numbers and so cost more.
 Every gate has echo and neighbours are unrelated, which is the slowest case. Each time is the best of several.
 """
 
@@ -9,7 +10,6 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 from csu_radartools.csu_fhc import csu_fhc_summer
 from radarx.retrieve.hid import hid as radarx_hid
@@ -29,28 +29,19 @@ def random_gates(rays: int, dtype: type = np.float64) -> Gates:
     return {name: generator.uniform(*limits, (rays, BINS)).astype(dtype) for name, limits in RANGES.items()}
 
 
-def radarx_work(gates: Gates, **options: bool) -> Callable[[], object]:
+def radarx_work(gates: Gates) -> Callable[[], object]:
     names = {"zh": "DBZH", "zdr": "ZDR", "kdp": "KDP", "rhohv": "RHOHV", "temperature": "TEMP"}
     sweep = xr.Dataset(
         {names[name]: (("azimuth", "range"), values) for name, values in gates.items()},
         {"azimuth": np.linspace(0, 360, RAYS, endpoint=False), "range": 100.0 * np.arange(1, BINS + 1)},
     )
     sweep["TEMP"].attrs["units"] = "degC"
-    return partial(radarx_hid, sweep, "TEMP", band="C", method="dolan", **options)
+    return partial(radarx_hid, sweep, "TEMP", band="C", method="dolan")
 
 
 def csu_work(gates: Gates) -> Callable[[], object]:
     zh, zdr, kdp, rhohv, temperature = gates.values()
     return partial(csu_fhc_summer, dz=zh, zdr=zdr, kdp=kdp, rho=rhohv, T=temperature, band="C")
-
-
-def with_elevations(table: hid.Table) -> hid.Table:
-    """The same table with every row depending on elevation, to time the interpolation."""
-    rows = [
-        table.rows.assign(elevation=angle, a=table.rows["a"] * (1 + angle / 900))
-        for angle in range(0, 91, 15)
-    ]
-    return hid.Table(pd.concat(rows))
 
 
 def bytes_a_gate(gates: Gates, table: hid.Table) -> float:
@@ -64,27 +55,18 @@ def bytes_a_gate(gates: Gates, table: hid.Table) -> float:
 
 def main() -> None:
     table, gates, millions = hid.load_table("dolan2013"), random_gates(RAYS), RAYS * BINS / 1e6
-    tilted, elevation = with_elevations(table), np.linspace(0, 90, RAYS)
-    times = best_seconds(
-        {
-            "ours": partial(hid.classify_gates, **gates, table=table),
-            "by ray": partial(hid.classify_gates, **gates, elevation=elevation, table=tilted),
-            "radarx": radarx_work(gates),
-            "radarx, no scores": radarx_work(gates, scores=False),
-            "csu_radartools": csu_work(gates),
-        }
-    )
-    ours, by_ray = times["ours"], times["by ray"]
-    print(f"{millions:g} million gates on {cores()} cores")
-    print(
-        f"hid               {millions / ours:6.1f} million gates/s; {millions / by_ray:.1f} with elevations"
-    )
-    for peer, target in (("radarx", 10), ("radarx, no scores", 10), ("csu_radartools", 30)):
-        peers = times[peer]
-        print(
-            f"{peer:17} {millions / peers:6.1f} million gates/s; hid is {peers / ours:.1f}x, "
-            f"or {peers / by_ray:.1f}x with elevations (target {target}x)"
-        )
+    generated, elevation = hid.load_table("C"), np.linspace(0, 30, RAYS)
+    ours = {
+        "dolan2013": partial(hid.classify_gates, **gates, table=table),
+        "C": partial(hid.classify_gates, **gates, table=generated),
+        "C, by elevation": partial(hid.classify_gates, **gates, elevation=elevation, table=generated),
+    }
+    peers = {"radarx": radarx_work(gates), "csu_radartools": csu_work(gates)}
+    times = best_seconds(ours | peers)
+    print(f"{millions:g} million gates on {cores()} cores; the targets are 10x radarx and 30x csu_radartools")
+    for name, seconds in times.items():
+        leads = [f"; {times[peer] / seconds:.1f}x {peer}" for peer in peers if name in ours]
+        print(f"{name:17} {millions / seconds:6.1f} million gates/s{''.join(leads)}")
     print(f"extra memory      {bytes_a_gate(gates, table):6.1f} bytes a gate (target under 20)")
     sets = {str(rays): random_gates(rays, np.float32) for rays in (RAYS, 10 * RAYS)}
     works = {name: partial(hid.classify_gates, **some, table=table) for name, some in sets.items()}

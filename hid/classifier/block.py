@@ -5,17 +5,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hid.classifier.lanes import WIDTH
 from hid.classifier.scheme import Scheme
-from hid.classifier.vector_math import CONSTANTS, Constants, f32
 from hid.common.jit import inlined
 
 Doubles = NDArray[np.float64]
 Singles = NDArray[np.float32]
+f32 = np.float32
 
 #: Numbers beyond these stand for "no data" (-999, -32768, 1e20 and so on).
 LOWEST, HIGHEST = -999.0, 9999.0
 
-_BLOCK = 960
+_BLOCK = 30 * WIDTH
 _CACHE_LINE = 64
 
 
@@ -28,12 +29,11 @@ class Block(NamedTuple):
     shares: Singles  #: by variable: its weight (1 for a factor), or 0 if it is missing
     total: Singles  #: the sum of the weights; 0 at gates with no polarimetric variable
     scores: Singles  #: by class
-    power: Singles
-    product: Singles
+    logs: Singles
+    divisor: Singles
     best: Singles
     second: Singles
-    winner: NDArray[np.int32]  #: the best class's code
-    constants: Constants
+    winner: Singles  #: the best class's code
 
 
 def new_block(scheme: Scheme) -> Block:
@@ -49,15 +49,14 @@ def new_block(scheme: Scheme) -> Block:
         _aligned(f32),
         _aligned(f32),
         _aligned(f32),
-        _aligned(np.int32),
-        CONSTANTS,
+        _aligned(f32),
     )
 
 
 def _aligned(dtype: type, *rows: int) -> NDArray[Any]:
     """Room for rows of a block, of a four-byte type, so that no SIMD load straddles two cache lines."""
     size = int(np.prod(rows)) * _BLOCK
-    room: NDArray[Any] = np.empty(size + _CACHE_LINE // 4, dtype)
+    room: NDArray[Any] = np.zeros(size + _CACHE_LINE // 4, dtype)
     return room[-room.ctypes.data % _CACHE_LINE // 4 :][:size].reshape(*rows, _BLOCK)
 
 
@@ -93,14 +92,12 @@ def select(
 
 
 @inlined
-def pack(scheme: Scheme, block: Block, segment: int, values: Doubles, elevation: Doubles, count: int) -> bool:
-    """Gather the listed gates' values and weights. Return whether they share one elevation."""
+def pack(scheme: Scheme, block: Block, segment: int, values: Doubles, elevation: Doubles, count: int) -> None:
+    """Gather the listed gates' values and weights."""
     gates, above, total = block.gates, block.above, block.total
     _gather(elevation, gates, scheme.elevations[segment], above, count)
-    first, level = max(above[0], f32(0)), True
     for i in range(count):
         above[i], total[i] = max(above[i], f32(0)), 0
-        level &= above[i] == first
     for variable in range(scheme.weights.size):
         x, share, weight = block.values[variable], block.shares[variable], f32(scheme.weights[variable])
         _gather(values[variable], gates, scheme.origins[variable], x, count)
@@ -108,7 +105,6 @@ def pack(scheme: Scheme, block: Block, segment: int, values: Doubles, elevation:
         for i in range(count):
             share[i] = present if x[i] < np.inf else f32(0)
             total[i] += weight if x[i] < np.inf else f32(0)
-    return level
 
 
 @inlined

@@ -70,7 +70,7 @@ def classify_gates(
     fields, shape = as_fields({name: values for name, values in given.items() if values is not None})
     settled = settle_weights(table, weights)
     variables = used_variables(table, settled, fields)
-    scheme = build_scheme(table, variables, settled, min_score)
+    scheme = build_scheme(table, variables, settled, min_score, tilted="elevation" in fields)
     codes, score, margin = np.empty(shape, np.int16), np.empty(shape, np.float32), np.empty(shape, np.float32)
     outputs = codes.reshape(-1), score.reshape(-1), margin.reshape(-1)
     work = list(chunks(shape or (1,)))

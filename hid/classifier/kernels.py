@@ -7,15 +7,15 @@ contenders are scored again in double precision.
 import numpy as np
 from numpy.typing import NDArray
 
-from hid.classifier.block import Block, Doubles, Singles, is_measured, pack, select
+from hid.classifier.block import Block, Doubles, Singles, f32, is_measured, pack, select
+from hid.classifier.ranking import rank
 from hid.classifier.scheme import WITH_POLARIMETRY, WITHOUT_POLARIMETRY, Scheme
-from hid.classifier.vector_math import Constants, exp2, f32, log2
 from hid.common.jit import Function, inlined, kernel
 
 MISSING = -1
 
 _DOUBTFUL = -2
-_SATURATION = 1e-11  # single-precision scores are also off by this much, because exp2 saturates
+_SATURATION = 1e-11  # single-precision scores are also off by this much, because powers saturate
 
 
 def _uncounted(function: Function) -> Function:
@@ -45,115 +45,11 @@ def classify_chunk(
         while gate < codes.size:
             gate, count = select(values[0], elevation, low, high, gate, codes.size, block.gates)
             if count:
-                _rank(scheme, block, segment, pack(scheme, block, segment, values, elevation, count), count)
+                pack(scheme, block, segment, values, elevation, count)
+                rank(scheme, block, segment, count)
                 if _decide(scheme, block, count):
                     _settle(scheme, block, segment, values, elevation, count)
                 _store(block, count, codes, score, margin)
-
-
-@inlined
-def _rank(scheme: Scheme, block: Block, segment: int, level: bool, count: int) -> None:
-    """Every class's score, and the best two."""
-    best, second, winner, product, total = block.best, block.second, block.winner, block.product, block.total
-    c = block.constants
-    best[:count], second[:count], winner[:count] = 0, 0, 0
-    for kind in range(scheme.codes.size):
-        score, code, factor = block.scores[kind], np.int32(scheme.codes[kind]), f32(scheme.factors[kind])
-        _start_class(scheme.has_row[kind], scheme.weights, block.shares, total, score, product, count)
-        for variable in range(scheme.weights.size):
-            if scheme.has_row[kind, variable]:
-                row = _row(scheme, segment, kind, variable)
-                _exponents(c, block.values[variable], block.above, row, level, block.power, count)
-                _add(c, block.power, block.shares[variable], scheme.weights[variable], score, product, count)
-        rich, plain = (
-            scheme.competes[kind] != WITHOUT_POLARIMETRY,
-            scheme.competes[kind] != WITH_POLARIMETRY,
-        )
-        with_polarimetry, without = factor if rich else f32(0), factor if plain else f32(0)
-        for i in range(count):
-            score[i] = (with_polarimetry if total[i] > 0 else without) * score[i] / product[i]
-        for i in range(count):
-            new, old, runner, leader = score[i], best[i], second[i], winner[i]
-            lower = old if new > old else new
-            best[i] = new if new > old else old
-            second[i] = lower if lower > runner else runner
-            winner[i] = code if new > old else leader
-
-
-@inlined
-def _row(scheme: Scheme, segment: int, kind: int, v: int) -> tuple[np.float32, ...]:
-    """m (from the variable's origin), a and b at the segment's start, then their changes per degree."""
-    return (
-        f32(scheme.start[segment, kind, v, 0] - scheme.origins[v]),
-        f32(scheme.start[segment, kind, v, 1]),
-        f32(scheme.start[segment, kind, v, 2]),
-        f32(scheme.slope[segment, kind, v, 0]),
-        f32(scheme.slope[segment, kind, v, 1]),
-        f32(scheme.slope[segment, kind, v, 2]),
-    )
-
-
-@inlined
-def _start_class(
-    has_row: NDArray[np.bool_],
-    weights: Doubles,
-    shares: Singles,
-    total: Singles,
-    score: Singles,
-    divisor: Singles,
-    count: int,
-) -> None:
-    """An empty weighted sum over the sum of the class's weights; 1 over 1 where it has nothing to weigh."""
-    if has_row.all():
-        for i in range(count):
-            divisor[i] = total[i]
-    else:
-        divisor[:count] = 0
-        for variable in range(weights.size):
-            if has_row[variable] and weights[variable] > 0:
-                for i in range(count):
-                    divisor[i] += shares[variable, i]
-    for i in range(count):
-        weight = divisor[i]
-        score[i], divisor[i] = f32(0) if weight > 0 else f32(1), weight if weight > 0 else f32(1)
-
-
-@inlined
-def _exponents(
-    c: Constants,
-    x: Singles,
-    above: Singles,
-    row: tuple[np.float32, ...],
-    level: bool,
-    power: Singles,
-    count: int,
-) -> None:
-    """log2 of |(x − m)/a|^2b, which is 1/β − 1."""
-    m, a, b, dm, da, db = row
-    if level or (dm == 0 and da == 0 and db == 0):
-        centre, scale, twice = m + dm * above[0], f32(1) / (a + da * above[0]), f32(2) * (b + db * above[0])
-        for i in range(count):
-            power[i] = log2(abs(x[i] - centre) * scale, c) * twice
-    else:
-        for i in range(count):
-            power[i] = abs(x[i] - (m + dm * above[i])) / (a + da * above[i])
-        for i in range(count):
-            power[i] = log2(power[i], c) * (f32(2) * (b + db * above[i]))
-
-
-@inlined
-def _add(
-    c: Constants, power: Singles, share: Singles, weight: float, score: Singles, divisor: Singles, count: int
-) -> None:
-    """Put a membership in the weighted sum, or, if it has no weight, multiply the score by it."""
-    if weight > 0:
-        for i in range(count):
-            top, bottom = exp2(power[i], c)
-            score[i] += share[i] * bottom / (bottom + top)
-    else:
-        for i in range(count):
-            top, bottom = exp2(power[i], c)
-            divisor[i] *= c.one + share[i] * top / bottom
 
 
 @inlined
@@ -164,7 +60,7 @@ def _decide(scheme: Scheme, block: Block, count: int) -> int:
     for i in range(count):
         best, doubt, code = bests[i], tolerance * bests[i] + f32(2 * _SATURATION), winner[i]
         under, clear = best + doubt < floor, (best - doubt > floor) & (best - doubt > seconds[i])
-        winner[i] = np.int32(0) if under else code if clear else np.int32(_DOUBTFUL)
+        winner[i] = f32(0) if under else code if clear else f32(_DOUBTFUL)
         doubtful += not (under | clear)
     return doubtful
 

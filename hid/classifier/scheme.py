@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hid.classifier.powers import SERIES_ERROR
 from hid.common.errors import InputError
 from hid.table import Table
 from hid.table.vocabulary import POLARIMETRIC, checked_weights, source_of
@@ -48,9 +49,10 @@ def used_variables(table: Table, weights: Mapping[str, float], given: Collection
 
 
 def build_scheme(
-    table: Table, variables: list[str], weights: Mapping[str, float], min_score: float
+    table: Table, variables: list[str], weights: Mapping[str, float], min_score: float, tilted: bool
 ) -> Scheme:
-    elevations = np.array(table.elevations or [0.0])
+    """Unless the beams are ``tilted``, only the memberships at 0° are needed."""
+    elevations = np.array(table.elevations if tilted and table.elevations else [0.0])
     start = table.parameters(elevations, variables)
     has_row = np.ascontiguousarray(~np.isnan(start[0, :, :, 0]))
     start = np.ascontiguousarray(np.nan_to_num(start, nan=1.0))
@@ -83,4 +85,4 @@ def _tolerance(parameters: NDArray[np.float64], weights: NDArray[np.float64]) ->
         return np.inf  # beyond single precision's range: every gate is settled in double
     rounding = 2e-7 * (np.abs(centres).max(axis=0) + 2 * widths.max(axis=0)) / widths.min(axis=0)
     steep, blunt = 2 * slopes.max(axis=0) * rounding, rounding ** np.minimum(2 * slopes.min(axis=0), 1)
-    return float(3 * (np.maximum(steep, blunt).max() + 1e-5))
+    return float(3 * (np.maximum(steep, blunt).max() + SERIES_ERROR))

@@ -124,8 +124,11 @@ class Table:
         grid = np.full((wanted.size, len(names), len(ROW_VARIABLES), 3), np.nan)
         for (name, variable), rows in groups.items():
             cell = grid[:, names.index(name), ROW_VARIABLES.index(variable)]
-            for term in range(3):
-                cell[:, term] = np.interp(wanted, own[rows], values[rows, term])
+            if len(rows) == 1:
+                cell[:] = values[rows[0]]
+            else:
+                for term in range(3):
+                    cell[:, term] = np.interp(wanted, own[rows], values[rows, term])
         return grid[:, :, [ROW_VARIABLES.index(variable) for variable in variables]]
 
     def save(self, path: PathLike, *, inputs: Iterable[PathLike | None] = ()) -> None:

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import tracemalloc
 
+import numba
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,7 +14,7 @@ from hypothesis import strategies as st
 
 import hid
 from hid import DataWarning, InputError, classify_gates
-from hid.classifier import explain_gate
+from hid.classifier import explain_gate, lanes, powers
 
 RAIN = {"zh": 42.0, "zdr": 2.0, "kdp": 1.5, "rhohv": 0.99, "temperature": 25.0}
 POLARIMETRIC = ("zdr", "kdp", "rhohv", "ldr", "delta")
@@ -78,6 +79,28 @@ def test_any_table_gives_the_classes_of_double_precision(dolan, random_gates, se
     gates = random_gates(2000, 0.1, seed)
     result = classify_gates(**gates, table=table, min_score=1e-3)
     assert_follows(result, equation_8(table, gates), table, floor=1e-3, error=1e-3)
+
+
+@given(seed=st.integers(0, 1000), steepest=st.sampled_from([2, 9, 70, 1100]))
+def test_whole_slopes_give_the_classes_of_double_precision(dolan, random_gates, seed, steepest):
+    slopes = np.random.default_rng(seed).integers(1, steepest, len(dolan.rows), endpoint=True)
+    table, gates = hid.Table(dolan.rows.assign(b=slopes)), random_gates(2000, 0.1, seed)
+    result = classify_gates(**gates, table=table, min_score=0)
+    assert_follows(result, equation_8(table, gates), table, floor=0, error=1e-3)
+
+
+def test_single_precision_powers_keep_their_stated_error():
+    @numba.njit
+    def power(x, exponent, out):
+        for i in range(0, x.size, lanes.WIDTH):
+            lanes.store(out, i, powers.exp2(powers.log2_of_power(lanes.load(x, i), exponent)))
+
+    for exponent in (0.5, 2, 7.25, 40, 77, 300):
+        reach = powers.REACH / exponent
+        x = np.exp2(np.linspace(-reach, reach, 1000 * lanes.WIDTH)).astype("f4")
+        found = np.empty_like(x)
+        power(x, float(exponent), found)
+        np.testing.assert_allclose(found, x.astype(float) ** exponent, rtol=powers.SERIES_ERROR)
 
 
 def test_classes_that_differ_below_single_precision_are_told_apart():
