@@ -64,6 +64,15 @@ def test_help_loads_no_numerical_library(program):
     assert not {"numpy", "pandas", "numba", "xarray"} & set(done.stderr.split())
 
 
+def test_a_terminal_without_a_users_letters_is_no_fault(tmp_path):
+    text = (ROOT / "tests" / "samples" / "recipe-v1.toml").read_text(encoding="utf-8")
+    (tmp_path / "mine.toml").write_text(text.replace("showers", "giboulées"), encoding="utf-8")
+    environment = {**os.environ, "PYTHONIOENCODING": "ascii"}
+    assert (
+        r"giboul\xe9es" in python("-m", "scatsim", "recipe", tmp_path / "mine.toml", env=environment).stdout
+    )
+
+
 @pytest.mark.parametrize("name", ["scatsim", "hid"])
 def test_every_public_name_exists(name):
     package = importlib.import_module(name)

@@ -38,7 +38,7 @@ def require_distributed() -> ModuleType:
     try:
         import distributed
     except ImportError:
-        raise InputError("hid archive needs dask.distributed: pip install 'scatsim[archive]'") from None
+        raise InputError("hid archive needs dask.distributed: pip install 'dask[distributed]'") from None
     return distributed
 
 

@@ -1,6 +1,7 @@
 """What both commands share: finding subcommands, one-line errors and warnings, progress bars."""
 
 import importlib
+import io
 import logging
 import pkgutil
 import sys
@@ -58,6 +59,8 @@ def _show_warning(message: Warning | str, category: type[Warning], *_: object, *
 
 def run(app: typer.Typer) -> None:
     """Run a command; faults in its input end it with one line on standard error and status 1."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a pipe or an old terminal may lack ρ, or a user's letters
+        sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         try:

@@ -25,6 +25,8 @@ _SEPARATORS = ",;\t| "
 _HEADER_SEARCH_LINES = 1000
 _STRAY = "is there a stray separator or decimal comma?"
 _SUMMARIES = ("total", "totals", "grandtotal", "sum", "mean", "average")
+#: What a spreadsheet writes for a failed formula, in any language, or for a number too wide for its column.
+_FAILED_CELL = re.compile(r'#(?:N/?[ABDV]|[¡¿]?[A-ZÀ-Ý/0]+[!?]|#+(?="?[,;\t|]"?[-\d]))(?:["\s,;|]|$)')
 _WITH_UNIT = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]")
 
 Names = Mapping[str, Sequence[str]]
@@ -97,7 +99,7 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip(" \t").startswith(("#", '"#')) and not line.lstrip(' \t"').startswith("#N/A")
+    return line.lstrip(" \t").startswith(("#", '"#')) and not _FAILED_CELL.match(line.lstrip(' \t"'))
 
 
 def _name(cell: str, spellings: Mapping[str, str]) -> str | None:

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from pydantic import PlainValidator
 
+from hid.common.text import name_key
+
 
 @dataclass(frozen=True)
 class Choices:
@@ -99,9 +101,10 @@ def positive(high: float = math.inf, unit: str = "") -> Bounds:
 
 def one_of(known: Collection[str]) -> Callable[[object], str]:
     def check(given: object) -> str:
-        if not isinstance(given, str) or given not in known:
-            raise ValueError(f"{given!r} is not known; {suggestion(given, known)}")
-        return given
+        for name in known:
+            if isinstance(given, str) and name_key(given) == name_key(name):
+                return name
+        raise ValueError(f"{given!r} is not known; {suggestion(given, known)}")
 
     return check
 

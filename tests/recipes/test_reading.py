@@ -61,6 +61,11 @@ def test_a_recipe_saved_on_windows_is_the_same(sample, tmp_path, encoding):
     assert scatsim.load_recipe(path).digest == scatsim.load_recipe(sample).digest
 
 
+@pytest.mark.parametrize(("old", "new"), [('"water"', '"Water"'), ("normalized_gamma", "Normalized gamma")])
+def test_names_may_have_any_letter_case(sample, edited, old, new):
+    assert scatsim.load_recipe(edited(old, new)).digest == scatsim.load_recipe(sample).digest
+
+
 def test_the_digest_follows_content_and_not_comments(sample, edited):
     digest = scatsim.load_recipe(sample).digest
     assert scatsim.load_recipe(edited("seed = 3", "seed=3  # mine")).digest == digest
