@@ -75,12 +75,14 @@ def _class_rows(simulation: Simulation, name: str, fit: str) -> Iterator[tuple[o
     true = {**sample.values, "ldr": floored_ldr(sample.values["ldr"], radar)}
     noisy = observe(simulation, name, max(FIT_SAMPLES, sample.weights.size), "fit")
     warmth, temperatures = simulation.recipe.classes[name].temperature, sample.temperatures
-    # Kdp is proportional to concentration and spans decades above its noise, like Z, which is fitted in dB.
-    axes = {
-        "rhohv": {"ceiling": radar.rhohv_ceiling},
-        "kdp": {"knee": kdp_noise(radar, simulation.wavelength)},
-    }
     for level in range(len(simulation.elevations) or 1):
+        # Noise only lowers rhohv, so the class's own mean keeps full membership. Kdp is proportional to
+        # concentration and spans decades above its noise, like Z, which is fitted in dB.
+        typical = np.average(true["rhohv"][level], weights=sample.weights)
+        axes = {
+            "rhohv": {"ceiling": radar.rhohv_ceiling, "centre": radar.rhohv_ceiling * typical},
+            "kdp": {"knee": kdp_noise(radar, simulation.wavelength)},
+        }
         for variable in MEASURED:
             values = true[variable][level]
             beta = (

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 import scatsim
-from benchmarks.skill import npol, off_grid, rain, table_a1, wavelengths
+from benchmarks.skill import npol, off_grid, other_radars, rain, table_a1, wavelengths
 from hid.table import load_table
 from scatsim.papers.gallery import save_small
 
@@ -24,6 +24,10 @@ def storm() -> None:
     for name, table in tables.items():
         found = npol.agreement(table, DATA)
         print(f"{name}: {found.overall:.1%}, merged {found.merged:.1%}; {found.recalls.round(3).to_dict()}")
+
+
+def elsewhere() -> None:
+    print(other_radars.agreements(DATA).round(3).to_string())
 
 
 def real_rain() -> None:
@@ -47,7 +51,7 @@ def smoothness() -> None:
     save_small(wavelengths.draw(wavelengths.sweep()), ROOT / "docs" / "images" / "wavelengths.png")
 
 
-PARTS = {part.__name__: part for part in (storm, real_rain, simulated, bounds, smoothness)}
+PARTS = {part.__name__: part for part in (storm, elsewhere, real_rain, simulated, bounds, smoothness)}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

@@ -33,11 +33,18 @@ def fit_minmax(samples: np.ndarray) -> Beta:
     return Beta((low + high) / 2, max((high - low) / 2, _NARROWEST), MINMAX_SLOPE)
 
 
-def fit_likelihood(samples: np.ndarray, *, ceiling: float = math.inf, knee: float | None = None) -> Beta:
+def fit_likelihood(
+    samples: np.ndarray,
+    *,
+    ceiling: float = math.inf,
+    centre: float | None = None,
+    knee: float | None = None,
+) -> Beta:
     """The beta function which, scaled to a density, makes ``samples`` likeliest.
 
-    The density ends at ``ceiling``, so a class that crowds against it keeps full membership there. With a
-    ``knee`` it is a density of asinh(x / knee): linear within the knee and logarithmic beyond.
+    The density ends at ``ceiling``, so a class that crowds against it keeps full membership there. Such
+    samples hardly fix the ``centre``, so it may be given. With a ``knee`` it is a density of asinh(x / knee):
+    linear within the knee and logarithmic beyond.
     """
     centres, shares = _bins(samples)
     lower, median, upper = np.interp([0.25, 0.5, 0.75], np.cumsum(shares) - shares / 2, centres)
@@ -52,7 +59,11 @@ def fit_likelihood(samples: np.ndarray, *, ceiling: float = math.inf, knee: floa
         args=(_Points((centres - median) / scale, shares), axis),
         jac=True,
         method="L-BFGS-B",
-        bounds=[(-math.inf, top), (-2, 7), np.log(SLOPES)],
+        bounds=[
+            (-math.inf, top) if centre is None else ((centre - median) / scale,) * 2,
+            (-2, 7),
+            np.log(SLOPES),
+        ],
         options={"ftol": 1e-14, "gtol": 1e-8},
     )
     m, log_a, log_b = best.x

@@ -38,6 +38,12 @@ def test_samples_that_crowd_a_ceiling_keep_full_membership_there():
     assert found.m - found.a == pytest.approx(0.98, abs=5e-4)
 
 
+def test_a_given_centre_is_kept_and_the_rest_is_fitted():
+    samples = from_beta_density(0.9, 0.02, 3)
+    assert fit_likelihood(samples, centre=0.9) == pytest.approx((0.9, 0.02, 3), rel=0.03)
+    assert fit_likelihood(samples, centre=0.91).m == pytest.approx(0.91)
+
+
 def test_on_a_logarithmic_axis_the_fit_spans_all_decades():
     found = fit_likelihood(np.sinh(QUANTILES * np.arcsinh(100)) * 0.1, knee=0.1)
     assert (found.m - found.a, found.m + found.a) == pytest.approx((0, 10), abs=0.6)
