@@ -38,7 +38,9 @@ def require_distributed() -> ModuleType:
     try:
         import distributed
     except ImportError:
-        raise InputError("hid archive needs dask.distributed: pip install 'dask[distributed]'") from None
+        raise InputError(
+            "hid archive needs the extra scatsim[archive]: pip install 'dask[distributed]'"
+        ) from None
     return distributed
 
 
