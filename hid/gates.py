@@ -18,8 +18,6 @@ from hid.table import Table, load_table
 from hid.table.catalogue import table_path
 from hid.table.vocabulary import ALIASES, VARIABLES, source_of
 
-__all__ = ["classify_gate_file", "is_gate_file", "read_gate"]
-
 #: ``hook(gates, table)`` gives more columns to write. ``gates`` has the variables as numbers, and ``hid``.
 ColumnHook = Callable[[pd.DataFrame, Table], pd.DataFrame]
 

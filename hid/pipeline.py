@@ -16,8 +16,6 @@ from hid.prepare.tables import TableChoice, table_for_volume
 from hid.prepare.volume import prepare_volume
 from hid.table import Table
 
-__all__ = ["Settings", "classify", "classify_volume"]
-
 _CLASSIFIED = ("zh", "zdr", "kdp", "rhohv", "temperature", "ldr", "delta")
 
 

@@ -16,8 +16,6 @@ from scatsim.populations.simulation import Simulation, run_simulation
 from scatsim.recipes import Recipe, load_recipe
 from scatsim.relations import fit_relations
 
-__all__ = ["make_table"]
-
 FITS = {"likelihood": "likelihood", "minmax": "minmax"}
 #: Noisy samples of a class that the likelihood is taken over, at the least.
 FIT_SAMPLES = 6000

@@ -69,6 +69,14 @@ def test_rain_seen_from_below_has_no_zdr_or_kdp(band):
         assert by_elevation["m"].iloc[-1] == pytest.approx(0, abs=0.01)
 
 
+@pytest.mark.parametrize("wavelengths", [(51, 52, 53), (80, 82, 84)])
+def test_rain_has_no_step_in_wavelength_beside_its_resonance(wavelengths):
+    recipe = scatsim.load_recipe()
+    recipe = recipe.model_copy(update={"elevations": (0.0,), "classes": {"rain": recipe.classes["rain"]}})
+    rows = np.array([scatsim.make_table(each, recipe=recipe).rows[["m", "a"]] for each in wavelengths])
+    assert (np.abs(np.diff(rows, axis=0)) < 0.1 * rows[1:, :, 1:]).all()
+
+
 def test_a_recipe_alone_adds_rain_with_hail():
     recipe = scatsim.load_recipe("rain_hail").model_copy(update={"elevations": (0.0,)})
     table = scatsim.make_table(110, recipe=recipe)
