@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hid.classifier.lanes import WIDTH
 from hid.classifier.scheme import Scheme
 from hid.common.jit import inlined
+from hid.common.lanes import SINGLE_WIDTH
 
 Doubles = NDArray[np.float64]
 Singles = NDArray[np.float32]
@@ -16,7 +16,7 @@ f32 = np.float32
 #: Numbers beyond these stand for "no data" (-999, -32768, 1e20 and so on).
 LOWEST, HIGHEST = -999.0, 9999.0
 
-_BLOCK = 30 * WIDTH
+_BLOCK = 30 * SINGLE_WIDTH
 _CACHE_LINE = 64
 
 

@@ -5,8 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hid.classifier.lanes import Lanes, doubled, filled, if_greater, mantissa, nearest, octave
+from hid.classifier.singles import doubled, if_greater, mantissa, nearest, octave
 from hid.common.jit import inlined
+from hid.common.lanes import Lanes, spread
 
 #: Powers saturate at 2 to plus or minus this, so that a product of three memberships stays a normal number.
 REACH = 38
@@ -25,7 +26,7 @@ _EXP2 = _series(np.exp2, 4, -0.5, 0.5)
 
 @inlined
 def _horner(series: tuple[np.float32, ...], x: Lanes) -> Lanes:
-    total = filled(series[-1])
+    total = spread(series[-1])
     for term in range(len(series) - 2, -1, -1):
         total = total * x + series[term]
     return total

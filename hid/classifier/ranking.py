@@ -4,10 +4,12 @@ Each step is a loop of its own: the processor overlaps the turns of a short loop
 """
 
 from hid.classifier.block import Block, Singles, f32
-from hid.classifier.lanes import WIDTH, Lanes, filled, if_greater, load, magnitude, store
 from hid.classifier.powers import REACH, exp2, log2_of_power, whole_power
 from hid.classifier.scheme import WITH_POLARIMETRY, WITHOUT_POLARIMETRY, Scheme
+from hid.classifier.singles import if_greater, magnitude
 from hid.common.jit import inlined
+from hid.common.lanes import SINGLE_WIDTH as WIDTH
+from hid.common.lanes import Lanes, load, store
 
 _STEEPEST_WHOLE = 1024
 
@@ -88,7 +90,7 @@ def _add(power: Lanes, share: Singles, weighted: bool, score: Singles, divisor: 
 
 @inlined
 def _finish_class(scheme: Scheme, block: Block, kind: int, count: int) -> None:
-    score, factor, code = block.scores[kind], f32(scheme.factors[kind]), filled(scheme.codes[kind])
+    score, factor, code = block.scores[kind], f32(scheme.factors[kind]), scheme.codes[kind]
     rich = factor if scheme.competes[kind] != WITHOUT_POLARIMETRY else f32(0)
     plain = factor if scheme.competes[kind] != WITH_POLARIMETRY else f32(0)
     for i in range(0, count, WIDTH):

@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from hid.common.jit import kernel
+from hid.common.lanes import DOUBLE_WIDTH as WIDTH
+from hid.common.lanes import load, spread, total
 from scatsim.checks import Complexes, Floats
 from scatsim.solvers.farfield import amplitude_error, amplitude_samples
-from scatsim.solvers.lanes import WIDTH, load, spread, total
 from scatsim.solvers.surfaces import spheroid
 from scatsim.solvers.waves import (
     angular_functions,

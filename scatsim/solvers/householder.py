@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hid.common.jit import kernel
+from hid.common.lanes import DOUBLE_WIDTH as WIDTH
+from hid.common.lanes import load, spread, store, total
 from scatsim.checks import Complexes, Floats
-from scatsim.solvers.lanes import WIDTH, load, spread, store, total
 
 #: A column whose independent part is smaller is rounding noise. Columns are scaled to about one.
 _NOISE = 1e-12

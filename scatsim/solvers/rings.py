@@ -9,8 +9,9 @@ import math
 import numpy as np
 
 from hid.common.jit import inlined, kernel
+from hid.common.lanes import DOUBLE_WIDTH as WIDTH
+from hid.common.lanes import load, spread, store
 from scatsim.checks import Floats
-from scatsim.solvers.lanes import WIDTH, load, spread, store
 
 # Pairs of a ring and a point are taken this many at a time: a constant lets the compiler vectorise.
 _PAIRS = 8 * WIDTH

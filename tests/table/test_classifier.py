@@ -14,7 +14,8 @@ from hypothesis import strategies as st
 
 import hid
 from hid import DataWarning, InputError, classify_gates
-from hid.classifier import explain_gate, lanes, powers
+from hid.classifier import explain_gate, powers
+from hid.common import lanes
 
 RAIN = {"zh": 42.0, "zdr": 2.0, "kdp": 1.5, "rhohv": 0.99, "temperature": 25.0}
 POLARIMETRIC = ("zdr", "kdp", "rhohv", "ldr", "delta")
@@ -92,12 +93,12 @@ def test_whole_slopes_give_the_classes_of_double_precision(dolan, random_gates, 
 def test_single_precision_powers_keep_their_stated_error():
     @numba.njit
     def power(x, exponent, out):
-        for i in range(0, x.size, lanes.WIDTH):
+        for i in range(0, x.size, lanes.SINGLE_WIDTH):
             lanes.store(out, i, powers.exp2(powers.log2_of_power(lanes.load(x, i), exponent)))
 
     for exponent in (0.5, 2, 7.25, 40, 77, 300):
         reach = powers.REACH / exponent
-        x = np.exp2(np.linspace(-reach, reach, 1000 * lanes.WIDTH)).astype("f4")
+        x = np.exp2(np.linspace(-reach, reach, 1000 * lanes.SINGLE_WIDTH)).astype("f4")
         found = np.empty_like(x)
         power(x, float(exponent), found)
         np.testing.assert_allclose(found, x.astype(float) ** exponent, rtol=powers.SERIES_ERROR)
