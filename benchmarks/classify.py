@@ -29,14 +29,14 @@ def random_gates(rays: int, dtype: type = np.float64) -> Gates:
     return {name: generator.uniform(*limits, (rays, BINS)).astype(dtype) for name, limits in RANGES.items()}
 
 
-def radarx_work(gates: Gates) -> Callable[[], object]:
+def radarx_work(gates: Gates, **options: bool) -> Callable[[], object]:
     names = {"zh": "DBZH", "zdr": "ZDR", "kdp": "KDP", "rhohv": "RHOHV", "temperature": "TEMP"}
     sweep = xr.Dataset(
         {names[name]: (("azimuth", "range"), values) for name, values in gates.items()},
         {"azimuth": np.linspace(0, 360, RAYS, endpoint=False), "range": 100.0 * np.arange(1, BINS + 1)},
     )
     sweep["TEMP"].attrs["units"] = "degC"
-    return partial(radarx_hid, sweep, "TEMP", band="C", method="dolan")
+    return partial(radarx_hid, sweep, "TEMP", band="C", method="dolan", **options)
 
 
 def csu_work(gates: Gates) -> Callable[[], object]:
@@ -55,13 +55,17 @@ def bytes_a_gate(gates: Gates, table: hid.Table) -> float:
 
 def main() -> None:
     table, gates, millions = hid.load_table("dolan2013"), random_gates(RAYS), RAYS * BINS / 1e6
-    generated, elevation = hid.load_table("C"), np.linspace(0, 30, RAYS)
+    generated, elevation = hid.load_table("C"), np.linspace(0, 90, RAYS)
     ours = {
         "dolan2013": partial(hid.classify_gates, **gates, table=table),
         "C": partial(hid.classify_gates, **gates, table=generated),
         "C, by elevation": partial(hid.classify_gates, **gates, elevation=elevation, table=generated),
     }
-    peers = {"radarx": radarx_work(gates), "csu_radartools": csu_work(gates)}
+    peers = {
+        "radarx": radarx_work(gates),
+        "radarx, no scores": radarx_work(gates, scores=False),
+        "csu_radartools": csu_work(gates),
+    }
     times = best_seconds(ours | peers)
     print(f"{millions:g} million gates on {cores()} cores; the targets are 10x radarx and 30x csu_radartools")
     for name, seconds in times.items():
