@@ -25,8 +25,10 @@ _SEPARATORS = ",;\t| "
 _HEADER_SEARCH_LINES = 1000
 _STRAY = "is there a stray separator or decimal comma?"
 _SUMMARIES = ("total", "totals", "grandtotal", "sum", "mean", "average")
-#: What a spreadsheet writes for a failed formula, in any language, or for a number too wide for its column.
-_FAILED_CELL = re.compile(r'#(?:N/?[ABDV]|[¡¿]?[A-ZÀ-Ý/0]+[!?]|#+(?="?[,;\t|]"?[-\d]))(?:["\s,;|]|$)')
+#: What a spreadsheet writes for a failed formula, in most languages, or for too wide a number.
+_FAILED_CELL = re.compile(
+    r'#(?:N/?[ABDV]|Н/Д|[¡¿]?(?:[^\W\d_a-z]|[/0])+[!?]|#+(?="?[,;\t|]"?[-\d]))(?:["\s,;|]|$)'
+)
 _WITH_UNIT = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]")
 
 Names = Mapping[str, Sequence[str]]

@@ -60,6 +60,7 @@ def test_forms_that_have_one_reading(read, content, expected):
         ("x,y\n1_0,2\n", "not a number"),
         ("x,y\n1,2\n#DIV/0!,2\n", "line 3, column x: '#DIV/0!' is not a number"),
         ("x;y\n1;2\n#WERT!;2\n", "line 3, column x: '#WERT!' is not a number"),
+        ("x;y\n1;2\n#ДЕЛ/0!;2\n", "line 3, column x: '#ДЕЛ/0!' is not a number"),
         ("x,y\n1,2\n#####,2\n", "line 3, column x: '#####' is not a number"),
         ('x,y\n"1,2\n3,4\n', "line 2: a quote is left open"),
         ("x,y\n1,2\n3\n", "line 3: .* no cell for column y"),
